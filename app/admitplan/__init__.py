@@ -1,0 +1,1 @@
+"""The admitplan service: pages, REST API, jobs and command line."""

@@ -1,0 +1,3 @@
+from admitplan.cli import main
+
+main()

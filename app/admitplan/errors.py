@@ -1,0 +1,90 @@
+"""Refusals that a user can act on. Each door (page, API, command) shows them in its own way."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import ValidationError
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input, and where it is."""
+
+    message: str
+    field: str | None = None
+    line: int | None = None
+
+    def __str__(self) -> str:
+        place = [f"line {self.line}"] if self.line is not None else []
+        return ": ".join([*place, *filter(None, [self.field]), self.message])
+
+
+class Refusal(Exception):
+    """A request that was not carried out, and changed nothing."""
+
+    status = 400
+
+    def __init__(self, message: str, faults: Sequence[Fault] = ()) -> None:
+        super().__init__(message)
+        self.message = message
+        self.faults = list(faults)
+
+    def __str__(self) -> str:
+        return "\n".join([self.message, *(f"  {fault}" for fault in self.faults)])
+
+
+class NotSignedIn(Refusal):
+    status = 401
+
+
+class Forbidden(Refusal):
+    status = 403
+
+
+class NotFound(Refusal):
+    status = 404
+
+
+class Conflict(Refusal):
+    status = 409
+
+
+class OutOfDate(Refusal):
+    status = 412
+
+
+class TooLarge(Refusal):
+    status = 413
+
+
+class BadInput(Refusal):
+    status = 422
+
+    @classmethod
+    def at(cls, field: str, message: str) -> "BadInput":
+        return cls(f"{field}: {message}", [Fault(message, field)])
+
+    @classmethod
+    def from_validation(cls, message: str, error: ValidationError) -> "BadInput":
+        return cls(message, validation_faults(error.errors()))
+
+
+class TooManyAttempts(Refusal):
+    status = 429
+
+
+def validation_faults(errors: Iterable[Any]) -> list[Fault]:
+    """Pydantic's errors as faults, with dotted field paths and the refused value quoted."""
+    faults = []
+    for error in errors:
+        message, value = error["msg"].removeprefix("Value error, "), error.get("input")
+        field = ".".join(map(str, error["loc"]))
+        if error["type"] == "missing":
+            message = "This is required"
+        elif error["type"] == "extra_forbidden":
+            message = "There is no such field"
+        elif isinstance(value, str | int | float) and "password" not in field:
+            message += f" (got {str(value)[:60]!r})"
+        faults.append(Fault(message, field or None))
+    return faults

@@ -1,0 +1,1 @@
+"""The hospital: specialties, urgency groups, capacity and costs, stored as versions."""

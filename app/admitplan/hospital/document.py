@@ -1,0 +1,173 @@
+"""The hospital document: everything the model knows about a hospital, validated."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
+
+from admitplan.errors import BadInput
+from admitplan.fields import Input, Name, Note, Week, name_key
+
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+Amount = Annotated[float, Field(ge=0, le=100_000)]
+Price = Annotated[float, Field(ge=0, le=1e9)]
+Weight = Annotated[float, Field(ge=1e-6, le=10_000)]
+Availability = Annotated[float, Field(gt=0, le=1)]
+Aliases = Annotated[list[Name], Field(max_length=100)]
+
+
+class Costs(Input):
+    surgery: Price = Field(description="Cost of operating, per point of priority score")
+    waiting: Price = Field(description="Cost of one more week of waiting, per point of priority score")
+    overtime_hour: Price
+    sicu_bed_day: Price = Field(description="Cost of a SICU bed-day above capacity")
+
+    @field_validator("waiting")
+    @classmethod
+    def _waiting_costs_more(cls, waiting: float, info: ValidationInfo) -> float:
+        if waiting <= info.data.get("surgery", 0):
+            raise ValueError("The waiting cost must be higher than the surgery cost")
+        return waiting
+
+
+class Block(Input):
+    """One block of the master surgery schedule."""
+
+    day: Weekday
+    room: Name
+    hours: Annotated[float, Field(gt=0, le=24)]
+
+
+class Duration(Input):
+    mean: Annotated[float, Field(ge=0.01, le=24)]
+    sd: Annotated[float, Field(ge=0, le=24)]
+
+
+class SicuStay(Input):
+    share: Annotated[float, Field(ge=0, le=1)] = 1
+    mean: Annotated[float, Field(ge=0, le=365)]
+    sd: Annotated[float, Field(ge=0, le=365)]
+
+
+class UrgencyGroup(Input):
+    name: Name
+    aliases: Aliases = Field(default_factory=list)
+    urgency: Weight
+    max_wait_weeks: Annotated[int, Field(ge=1, le=260)]
+    arrival_rate: Annotated[float, Field(ge=0, le=5_000)]
+    max_arrivals: Annotated[int, Field(ge=0, le=100_000)] | None = None
+    due_lead_weeks: Annotated[int, Field(ge=0, le=260)] = 0
+    max_wait_days: Annotated[int, Field(ge=1, le=3_650)] | None = None
+
+    @property
+    def due_at_weeks(self) -> int:
+        return self.max_wait_weeks - self.due_lead_weeks
+
+
+class Specialty(Input):
+    name: Name
+    aliases: Aliases = Field(default_factory=list)
+    importance: Weight
+    or_hours: Amount | None = None
+    blocks: Annotated[list[Block], Field(max_length=500)] = Field(default_factory=list)
+    max_overtime_hours: Amount | None = None
+    duration_hours: Duration
+    sicu_days: SicuStay
+    urgency_groups: Annotated[list[UrgencyGroup], Field(min_length=1, max_length=12)]
+
+    @property
+    def weekly_hours(self) -> float:
+        return self.or_hours if self.or_hours is not None else sum(block.hours for block in self.blocks)
+
+    def group(self, name: str) -> UrgencyGroup | None:
+        """The group with exactly this name."""
+        return next((group for group in self.urgency_groups if group.name == name), None)
+
+    @field_validator("urgency_groups")
+    @classmethod
+    def _groups_differ(cls, groups: list[UrgencyGroup]) -> list[UrgencyGroup]:
+        _refuse_shared_names(groups, "urgency groups")
+        if len({group.urgency for group in groups}) < len(groups):
+            raise ValueError("Each urgency group of a specialty needs its own urgency weight")
+        return groups
+
+    @model_validator(mode="after")
+    def _hours_are_given_once(self) -> Self:
+        if self.or_hours is None and "blocks" not in self.model_fields_set:
+            raise ValueError(f"{self.name} needs or_hours or blocks")
+        total = sum(block.hours for block in self.blocks)
+        if self.blocks and abs(total - self.weekly_hours) > 1e-6:
+            raise ValueError(f"The blocks of {self.name} add up to {total:g} hours, but or_hours is {self.or_hours:g}")
+        return self
+
+
+class WeekCapacity(Input):
+    """Capacity that differs for one week. Whatever it leaves out stays as usual."""
+
+    week: Week
+    note: Note = ""
+    or_hours: dict[Name, Amount] = Field(default_factory=dict, description="OR hours by specialty name")
+    sicu_bed_days: Amount | None = None
+
+
+class HospitalDocument(Input):
+    name: Name = "Hospital"
+    discount: Annotated[float, Field(ge=0, lt=1)]
+    costs: Costs
+    sicu_bed_days: Amount
+    sicu_availability: Availability
+    or_availability: Availability
+    max_sicu_excess_bed_days: Amount | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    policy: Literal["adp", "adp-paper", "myopic", "fill", "admit-all"] = "adp"
+    specialties: Annotated[list[Specialty], Field(min_length=1, max_length=60)]
+    week_capacities: Annotated[list[WeekCapacity], Field(max_length=1_000)] = Field(default_factory=list)
+
+    def specialty(self, name: str) -> Specialty | None:
+        """The specialty with exactly this name."""
+        return next((specialty for specialty in self.specialties if specialty.name == name), None)
+
+    def capacity_of(self, week: date) -> WeekCapacity | None:
+        return next((capacity for capacity in self.week_capacities if capacity.week == week), None)
+
+    def as_json(self) -> dict[str, Any]:
+        """The document as it was given: no default is filled in."""
+        return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+    @field_validator("specialties")
+    @classmethod
+    def _specialties_differ(cls, specialties: list[Specialty]) -> list[Specialty]:
+        _refuse_shared_names(specialties, "specialties")
+        return specialties
+
+    @field_validator("week_capacities")
+    @classmethod
+    def _weeks_fit(cls, capacities: list[WeekCapacity], info: ValidationInfo) -> list[WeekCapacity]:
+        if len({capacity.week for capacity in capacities}) < len(capacities):
+            raise ValueError("A week is listed twice")
+        if "specialties" in info.data:
+            known = {specialty.name for specialty in info.data["specialties"]}
+            for capacity in capacities:
+                if unknown := sorted(capacity.or_hours.keys() - known):
+                    raise ValueError(f"The week of {capacity.week} names an unknown specialty: {unknown[0]}")
+        return capacities
+
+
+def _refuse_shared_names(items: Iterable[Specialty | UrgencyGroup], kind: str) -> None:
+    """Files are matched to names loosely, so two names must differ by more than case or punctuation."""
+    seen: set[str] = set()
+    for item in items:
+        spellings = {name_key(spelling): spelling for spelling in (item.name, *item.aliases)}
+        if "" in spellings:
+            raise ValueError(f"The name {spellings['']!r} needs a letter or a digit")
+        if shared := sorted(seen & spellings.keys()):
+            raise ValueError(f"Two {kind} share the name {spellings[shared[0]]!r}")
+        seen |= spellings.keys()
+
+
+def parse_hospital(data: Any) -> HospitalDocument:
+    try:
+        return HospitalDocument.model_validate(data)
+    except ValidationError as error:
+        raise BadInput.from_validation("The hospital settings are not valid.", error) from None
