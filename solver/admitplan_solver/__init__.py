@@ -1,0 +1,43 @@
+"""Admission control of elective patients: the model, its policies, projections and forecasts.
+
+Importing this package is cheap: numba and scipy load when a function first needs them.
+"""
+
+from admitplan_solver.checkpoint import Checkpoint
+from admitplan_solver.errors import DamagedCheckpoint, SolverInputError
+from admitplan_solver.hospital import Capacity, Hospital, Patient
+from admitplan_solver.results import (
+    Band,
+    Decision,
+    Forecast,
+    Learning,
+    Measures,
+    Overuse,
+    PlanWarning,
+    Projection,
+    Reason,
+    ResourceLoad,
+    WarningKind,
+    WeekPlan,
+)
+
+__all__ = [
+    "Band",
+    "Capacity",
+    "Checkpoint",
+    "DamagedCheckpoint",
+    "Decision",
+    "Forecast",
+    "Hospital",
+    "Learning",
+    "Measures",
+    "Overuse",
+    "Patient",
+    "PlanWarning",
+    "Projection",
+    "Reason",
+    "ResourceLoad",
+    "SolverInputError",
+    "WarningKind",
+    "WeekPlan",
+]
