@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from admitplan.cli import read
 from admitplan.errors import Refusal
 
 app = typer.Typer(
@@ -18,6 +19,9 @@ app = typer.Typer(
 @app.callback()
 def _commands() -> None:
     pass
+
+
+app.command()(read.read)
 
 
 def main() -> None:

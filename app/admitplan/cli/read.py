@@ -1,0 +1,49 @@
+"""`admitplan read`: show how a waiting-list file is understood."""
+
+import csv
+import io
+import sys
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from admitplan.hospital.document import HospitalDocument
+    from admitplan.reading import ListRow
+
+
+def read(
+    hospital: Annotated[Path, typer.Argument(metavar="HOSPITAL.json", help="The hospital document.")],
+    waiting_list: Annotated[Path, typer.Argument(metavar="LIST", help="The waiting list: CSV, TSV, xlsx or xls.")],
+    week: Annotated[str, typer.Option(help="The Monday to count weeks waited to, as YYYY-MM-DD.")],
+) -> None:
+    """Print a waiting list as it is understood, as CSV sorted by id."""
+    from admitplan.cli.files import load_hospital, parse_week
+    from admitplan.weeks import weeks_waited
+
+    monday = parse_week(week)
+    rows = load_list(waiting_list, load_hospital(hospital), monday)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["patient_id", "specialty", "urgency", "listed_on", "weeks_waited", "status"])
+    for row in sorted(rows, key=lambda row: (row.patient_id, row.entry_id or "")):
+        waited = weeks_waited(row.listed_on, row.not_ready_days or 0, monday)
+        writer.writerow([row.patient_id, row.specialty, row.urgency, row.listed_on, waited, row.status or "waiting"])
+    # UTF-8 whatever the console's code page, so that no name is unprintable.
+    sys.stdout.buffer.write(text.getvalue().encode())
+
+
+def load_list(path: Path, hospital: "HospitalDocument", week: date) -> "list[ListRow]":
+    """The rows of a file that has no fault. What was left out or is worth a look goes to standard error."""
+    from admitplan.cli.files import read_bytes
+    from admitplan.reading import MAX_BYTES, read_list
+
+    reading = read_list(read_bytes(path, MAX_BYTES + 1), hospital, today=week)
+    reading.require_clean()
+    left_out = [f"line {row.line} is left out: {row.reason}" for row in reading.not_waiting]
+    repeated = [f"line {line} repeats an earlier row, and counts once" for line in reading.repeated_lines]
+    for remark in (*left_out, *repeated, *reading.notes):
+        print(remark, file=sys.stderr)
+    return reading.rows

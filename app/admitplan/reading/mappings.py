@@ -1,0 +1,29 @@
+"""A planner's answers about a hospital's own words."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+DateOrder = Literal["dmy", "mdy"]
+# As the target of a column: do not read it. Of a specialty or an urgency: leave its rows out.
+IGNORE = "-"
+# As the sheet: read all of them. Excel allows no sheet this name.
+ALL_SHEETS = "*"
+
+
+@dataclass(frozen=True)
+class Mappings:
+    """Each dictionary goes from the file's word, in any case, to ours."""
+
+    columns: dict[str, str] = field(default_factory=dict)
+    specialties: dict[str, str] = field(default_factory=dict)
+    urgencies: dict[str, str] = field(default_factory=dict)
+    statuses: dict[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    date_order: DateOrder | None = None
+
+
+NO_MAPPINGS = Mappings()
+
+
+def word_key(word: str) -> str:
+    return " ".join(word.casefold().split())

@@ -1,0 +1,72 @@
+"""A waiting-list file as it was understood."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Literal
+
+from admitplan.errors import BadInput, Fault
+from admitplan.reading.dates import DateFormat
+from admitplan.reading.table import Column
+
+
+@dataclass(frozen=True, slots=True)
+class ListRow:
+    """A waiting or suspended entry. None stands where the file does not say."""
+
+    line: int
+    patient_id: str
+    entry_id: str | None
+    specialty: str
+    urgency: str
+    listed_on: date
+    status: Literal["waiting", "suspended"] | None = None
+    available_from: date | None = None
+    not_ready_days: int | None = None
+    expected_minutes: float | None = None
+    sicu_days: float | None = None
+    # An NHS P5 or P6 row names no group. `urgency` is then P4, for use if no earlier group is known.
+    urgency_is_fallback: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class NotWaiting:
+    """A row that is no fault, and no patient to plan for."""
+
+    line: int
+    patient_id: str | None
+    entry_id: str | None
+    listed_on: date | None
+    kind: Literal["booked", "treated", "removed", "emergency", "ignored"]
+    reason: str
+
+
+@dataclass
+class ListReading:
+    """Each of the `row_count` rows is in `rows`, `repeated_lines` or `not_waiting`, or is counted in `faulty_rows`."""
+
+    rows: list[ListRow] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    # False while a fault concerns the whole file, such as a missing column. There are then no rows.
+    readable: bool = True
+    row_count: int = 0
+    faulty_rows: int = 0
+    faulty_patient_ids: set[str] = field(default_factory=set)
+    repeated_lines: list[int] = field(default_factory=list)
+    not_waiting: list[NotWaiting] = field(default_factory=list)
+    # Titles, repeated headers, totals and footers.
+    other_lines: list[int] = field(default_factory=list)
+    columns: list[Column] = field(default_factory=list)
+    dates: list[DateFormat] = field(default_factory=list)
+    needs_date_order: bool = False
+    sheets_read: list[str] = field(default_factory=list)
+    sheet_choices: list[str] = field(default_factory=list)
+    # Each unknown word with its number of rows.
+    unknown_specialties: dict[str, int] = field(default_factory=dict)
+    unknown_urgencies: dict[str, int] = field(default_factory=dict)
+    unknown_statuses: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def require_clean(self) -> None:
+        if self.faults:
+            count = len(self.faults)
+            raise BadInput(f"The list has {count:,} fault{'s' * (count != 1)}, and was not used.", self.faults)
