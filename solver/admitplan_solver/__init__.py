@@ -3,9 +3,11 @@
 Importing this package is cheap: numba and scipy load when a function first needs them.
 """
 
+from admitplan_solver.api import decide, forecast, plan_week, project
 from admitplan_solver.checkpoint import Checkpoint
 from admitplan_solver.errors import DamagedCheckpoint, SolverInputError
 from admitplan_solver.hospital import Capacity, Hospital, Patient
+from admitplan_solver.method import POLICIES, Method
 from admitplan_solver.results import (
     Band,
     Decision,
@@ -22,6 +24,7 @@ from admitplan_solver.results import (
 )
 
 __all__ = [
+    "POLICIES",
     "Band",
     "Capacity",
     "Checkpoint",
@@ -31,6 +34,7 @@ __all__ = [
     "Hospital",
     "Learning",
     "Measures",
+    "Method",
     "Overuse",
     "Patient",
     "PlanWarning",
@@ -40,4 +44,8 @@ __all__ = [
     "SolverInputError",
     "WarningKind",
     "WeekPlan",
+    "decide",
+    "forecast",
+    "plan_week",
+    "project",
 ]

@@ -1,0 +1,122 @@
+"""Laying a waiting list and its future out for the kernels."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from math import log
+
+import numpy as np
+
+from admitplan_solver.capacity import allowances
+from admitplan_solver.hospital import Capacity, Demand, Hospital
+from admitplan_solver.kernels import records
+from admitplan_solver.kernels.records import Desk, Floats, Ints, Model, Policy, Queues, Records, Timetable, Week
+from admitplan_solver.model import model_of
+from admitplan_solver.waiting import NOT_FIXED, WaitingList
+
+EXACT = 2**16
+SIMULATED = 512
+FRONT_NODES = 2**16
+
+
+@dataclass(frozen=True)
+class Horizon:
+    """A list over some weeks. `entries` are its entries in row order, and row r starts at `first_entry[r]` of them."""
+
+    model: Model
+    table: Timetable
+    entries: Ints
+    first_entry: Ints
+
+    def week(self, policy: Policy, resolution: int = SIMULATED) -> Week:
+        """A fresh state and desk, ready to decide week 0. Each thread needs its own."""
+        table, specialties, groups = self.table, len(self.model.specialties), len(self.model.groups)
+        rows = len(table.rows)
+        most_arrivals = int(self.model.groups["fewest_arrivals"].sum()) + self.model.arrival_cdf.size
+        patients = int(table.first_count.sum()) + len(table.arrival_rows) * most_arrivals
+        steps = min(patients, specialties * int(resolution * (2 + log(1 + patients / resolution))))
+        desk = Desk(
+            tally=np.zeros(1, records.TALLY),
+            loads=np.zeros(specialties + 1, records.LOAD),
+            picks=np.empty(4 * rows + 1, records.PICK),
+            persons=np.zeros(table.rows["person"].max(initial=-1) + 1, records.PERSON),
+            cursors=np.zeros(groups, records.CURSOR),
+            curves=np.zeros(specialties, records.CURVE),
+            points=np.empty(steps + rows + specialties + 1, records.POINT),
+            nodes=np.empty(FRONT_NODES, records.NODE),
+            resolution=resolution,
+        )
+        queues = Queues(table.first_count.copy(), table.first_row[:-1].copy(), table.first_row[:-1].copy())
+        return Week(self.model, table, queues, policy, desk)
+
+    @property
+    def row_of_entry(self) -> Ints:
+        rows = np.empty_like(self.entries)
+        rows[self.entries] = np.searchsorted(self.first_entry, np.arange(len(rows)), side="right") - 1
+        return rows
+
+
+def lay_out(
+    hospital: Hospital,
+    waiting: WaitingList,
+    weeks: int = 1,
+    capacities: Mapping[int, Capacity | None] | None = None,
+    settled: Collection[int] = (),
+    merge: bool = True,
+) -> Horizon:
+    """`merge` puts equal neighbours in one row. That is faster, but loses the listing order between groups."""
+    model, groups = model_of(hospital), len(hospital.groups)
+    future, group = np.divmod(np.arange((weeks - 1) * groups), groups)
+    everyone = waiting.joined(WaitingList.of_cohorts(group, -future, np.zeros_like(group)))
+    queue = np.where(everyone.fixed_week == NOT_FIXED, everyone.group, groups + everyone.fixed_week)
+    entries = np.lexsort((everyone.listed, queue))
+    rows = rows_of(hospital, everyone)[entries]
+    starts = np.ones(len(rows), np.bool_)
+    if merge:
+        differences = [np.diff(rows[name]) != 0 for name in rows.dtype.names or () if name != "position"]
+        starts[1:] = np.any([*differences, np.diff(queue[entries]) != 0], axis=0)
+        starts |= (rows["person"] >= 0) | (entries >= len(waiting))
+    first_entry = np.flatnonzero(starts)
+    row_of_entry = np.empty_like(entries)
+    row_of_entry[entries] = starts.cumsum() - 1
+    bounds = np.searchsorted(queue[entries[first_entry]], np.arange(groups + weeks + 1))
+    table = Timetable(
+        rows=rows[first_entry],
+        first_row=bounds[: groups + 1],
+        first_count=np.bincount(row_of_entry, everyone.count, len(first_entry)).astype(np.int64),
+        arrival_rows=row_of_entry[len(waiting) :].reshape(weeks - 1, groups),
+        fixed_rows=bounds[groups:],
+        settled=np.isin(np.arange(weeks), list(settled)),
+        limits=_limits(hospital, weeks, capacities or {}),
+        uniform=bool(np.isnan(waiting.hours).all() and np.isnan(waiting.days).all() and (waiting.person < 0).all()),
+    )
+    return Horizon(model, table, entries, first_entry)
+
+
+def rows_of(hospital: Hospital, waiting: WaitingList) -> Records:
+    """One row per entry, with its loads."""
+    rows = np.empty(len(waiting), records.ROW)
+    rows["group"], rows["listed"], rows["ready"] = waiting.group, waiting.listed, waiting.ready
+    rows["position"], rows["person"] = np.arange(len(waiting)), waiting.person
+    specialties = [specialty for specialty, _ in hospital.groups]
+    rows["hours"], rows["hours_variance"] = _loads(
+        [s.duration_hours for s in specialties], waiting.group, waiting.hours
+    )
+    rows["days"], rows["days_variance"] = _loads([s.sicu_days for s in specialties], waiting.group, waiting.days)
+    return rows
+
+
+def _loads(demands: list[Demand], group: Ints, own: Floats) -> tuple[Floats, Floats]:
+    mean, variance, relative_variance = np.array(
+        [(demand.expected, demand.variance, demand.with_mean(1.0).variance) for demand in demands]
+    )[group].T
+    return np.where(np.isnan(own), mean, own), np.where(np.isnan(own), variance, relative_variance * own**2)
+
+
+def _limits(hospital: Hospital, weeks: int, capacities: Mapping[int, Capacity | None]) -> Records:
+    usual = allowances(hospital)
+    limits = np.tile(np.array([(1, each.capacity, each.limit) for each in usual], records.LIMIT), (weeks, 1))
+    for week, capacity in capacities.items():
+        if 0 <= week < weeks:
+            pairs = zip(allowances(hospital, capacity), usual, strict=True)
+            limits[week] = [(each == standing, each.capacity, each.limit) for each, standing in pairs]
+    return limits

@@ -1,0 +1,108 @@
+"""A waiting list as columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from admitplan_solver.errors import SolverInputError
+from admitplan_solver.hospital import Hospital, Patient
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+NOT_FIXED = -1
+
+
+@dataclass(frozen=True)
+class WaitingList:
+    """Entry i stands for `count[i]` equal patients, in listing order. `group` counts across the specialties.
+
+    In week t they have waited t − `listed` weeks, and they are candidates from week `ready`. `hours` and `days`
+    are NaN where the specialty's means apply. `person` is -1 but for people with several entries. `fixed_week` is a
+    week in which the entry is admitted whatever the rules say.
+    """
+
+    group: Ints
+    listed: Ints
+    ready: Ints
+    count: Ints
+    hours: Floats
+    days: Floats
+    person: Ints
+    fixed_week: Ints
+
+    def __len__(self) -> int:
+        return len(self.group)
+
+    @classmethod
+    def of(cls, hospital: Hospital, patients: Sequence[Patient]) -> Self:
+        specialty = np.array([patient.specialty for patient in patients], np.int64)
+        group = np.array([patient.group for patient in patients], np.int64)
+        waited = np.array([patient.weeks_waited for patient in patients], np.int64)
+        away = np.array([patient.available_in_weeks for patient in patients], np.int64).clip(min=0)
+        hours = np.array([patient.hours for patient in patients], np.float64)
+        days = np.array([patient.sicu_days for patient in patients], np.float64)
+        sizes = np.array([len(specialty.groups) for specialty in hospital.specialties])
+        _refuse((specialty < 0) | (specialty >= len(sizes)), patients, "is in no specialty of the hospital")
+        _refuse((group < 0) | (group >= sizes[specialty]), patients, "is in no urgency group of their specialty")
+        _refuse((hours <= 0) | np.isinf(hours), patients, "needs hours above 0")
+        _refuse((days < 0) | np.isinf(days), patients, "needs SICU days of 0 or more")
+        cohorts = cls.of_cohorts(group + (sizes.cumsum() - sizes)[specialty], waited - away, np.ones_like(group))
+        return replace(
+            cohorts, ready=np.maximum(cohorts.ready, away), hours=hours, days=days, person=_persons(patients)
+        )
+
+    @classmethod
+    def of_cohorts(cls, group: Ints, weeks_waited: Ints, count: Ints) -> Self:
+        unknown, nobody = np.full(len(group), np.nan), np.full(len(group), -1)
+        return cls(group, -weeks_waited, 1 - weeks_waited, count, unknown, unknown, nobody, nobody)
+
+    def columns(self) -> list[NDArray[Any]]:
+        return [getattr(self, field.name) for field in fields(self)]
+
+    def select(self, entries: NDArray[Any]) -> Self:
+        return type(self)(*(column[entries] for column in self.columns()))
+
+    def joined(self, other: Self) -> Self:
+        return type(self)(*map(np.concatenate, zip(self.columns(), other.columns(), strict=True)))
+
+    def fixed(self, entries: NDArray[Any], week: int) -> Self:
+        """The list with these entries admitted in this week."""
+        fixed_week = self.fixed_week.copy()
+        fixed_week[entries] = week
+        return replace(self, fixed_week=fixed_week)
+
+    def held(self, entries: NDArray[Any]) -> Self:
+        """The list with these entries kept out of week 0."""
+        ready = self.ready.copy()
+        ready[entries] = ready[entries].clip(min=1)
+        return replace(self, ready=ready)
+
+    def averaged(self) -> Self:
+        """Today's candidates as average patients of their group, which is all that a learner can tell apart."""
+        present = self.select(self.ready <= 0)
+        return self.of_cohorts(present.group, -present.listed, present.count)
+
+    def positions(self, positions: Sequence[int], name: str) -> Ints:
+        entries = np.unique(np.array(list(positions), np.int64))
+        if len(entries) and not 0 <= entries[0] <= entries[-1] < len(self):
+            raise SolverInputError(f"{name} names a position outside the list of {len(self)} patients.")
+        return entries
+
+
+def _refuse(wrong: NDArray[np.bool_], patients: Sequence[Patient], fault: str) -> None:
+    if wrong.any():
+        position = int(wrong.argmax())
+        raise SolverInputError(f"The patient at position {position} {fault}: {patients[position]}.")
+
+
+def _persons(patients: Sequence[Patient]) -> Ints:
+    first_entry: dict[int, int] = {}
+    numbers: dict[int, int] = {}
+    persons = np.full(len(patients), -1)
+    for position, patient in enumerate(patients):
+        if patient.person is not None and (first := first_entry.setdefault(patient.person, position)) != position:
+            persons[first] = persons[position] = numbers.setdefault(patient.person, len(numbers))
+    return persons
