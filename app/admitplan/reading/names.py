@@ -67,6 +67,8 @@ def _by_mapping(cell: str, items: Sequence[Named], mapped: dict[str, str]) -> st
 
 
 def _group(text: str, groups: Sequence[Named]) -> str | Special | None:
+    if re.fullmatch(r"\d(?:\.0*)?e\+?0+", text):
+        text = text[0]
     # Without their punctuation, 1.0 would be 10 and -1 would be 1.
     if re.fullmatch(r"[-+]?[\d.,/ -]+", text):
         exact = next((group.name for group in groups if text in (group.name, *group.aliases)), None)

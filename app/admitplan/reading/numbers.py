@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from contextlib import suppress
+from statistics import median
 from typing import Literal
 
 from admitplan.reading.cells import Unreadable, is_null, quoted
@@ -10,6 +12,7 @@ from admitplan.reading.table import Table
 
 Unit = Literal["minutes", "hours", "days"]
 _MINUTES_IN: dict[str, int] = {"m": 1, "h": 60, "d": 1_440}
+_SHORTEST_USUAL_MINUTES = 8
 _AMOUNT = re.compile(r"([+-]?)([0-9.,]*[0-9])\.?(e[+-]?\d{1,2})?(-?)(m|mins?|minutes?|h|hrs?|hours?|d|days?)?\.?")
 _HOURS_AND_MINUTES = re.compile(r"(\d{1,4})(?::|h|hrs?|hours?)([0-5]?\d)(?::([0-5]\d)(?:\.\d+)?|m|mins?|minutes?)?")
 _EITHER_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -19,8 +22,20 @@ class AmountColumn:
     def __init__(self, table: Table, name: str, unit: Unit, most: float) -> None:
         self._unit, self._most = unit, most
         self._written_unit: Unit = "hours" if in_hours(table.label(name)) else unit
-        amounts = (_AMOUNT.fullmatch(_compact(cell)) for cell in set(table.values.get(name, [])))
+        self._cells = set(table.values.get(name, []))
+        amounts = (_AMOUNT.fullmatch(_compact(cell)) for cell in self._cells)
         self._decimal_marks = self._find_decimal_marks({amount[2] for amount in amounts if amount})
+        label = table.label(name)
+        if (
+            unit == "minutes"
+            and not in_hours(label)
+            and "min" not in label.lower()
+            and self._look_like_hours(table, name)
+        ):
+            self._written_unit = "hours"
+            table.notes.append(
+                f"The column {quoted(label)} names no unit. Its numbers are small, so they were read as hours."
+            )
 
     def read(self, cell: str) -> float | None:
         """The amount in the column's unit, from 0 to its most, or None for an empty cell."""
@@ -30,6 +45,18 @@ class AmountColumn:
         if not 0 <= value <= self._most:
             raise Unreadable(f"{quoted(cell)} is impossible: it must be from 0 to {self._most:,g} {self._unit}")
         return value
+
+    def distinct_values(self) -> set[float]:
+        values = set()
+        for cell in self._cells:
+            with suppress(Unreadable):
+                values.add(self._value(cell))
+        return values
+
+    def _look_like_hours(self, table: Table, name: str) -> bool:
+        bare = (cell.replace(",", ".") for cell in table.values.get(name, []))
+        numbers = [float(cell) for cell in bare if re.fullmatch(r"\d*\.?\d+", cell) and float(cell)]
+        return bool(numbers) and median(numbers) < _SHORTEST_USUAL_MINUTES and max(numbers) <= 24
 
     def _value(self, cell: str) -> float:
         text = _compact(cell)

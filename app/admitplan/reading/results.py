@@ -1,4 +1,4 @@
-"""A waiting-list file as it was understood."""
+"""A file as it was understood."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -40,19 +40,25 @@ class NotWaiting:
     reason: str
 
 
-@dataclass
-class ListReading:
-    """Each of the `row_count` rows is in `rows`, `repeated_lines` or `not_waiting`, or is counted in `faulty_rows`."""
+@dataclass(frozen=True, slots=True)
+class Case:
+    """One past operation. None stands where the log does not say."""
 
-    rows: list[ListRow] = field(default_factory=list)
+    specialty: str
+    urgency: str | None
+    day: date | None
+    minutes: float
+    sicu_days: float | None
+
+
+@dataclass
+class Reading:
     faults: list[Fault] = field(default_factory=list)
     # False while a fault concerns the whole file, such as a missing column. There are then no rows.
     readable: bool = True
     row_count: int = 0
     faulty_rows: int = 0
-    faulty_patient_ids: set[str] = field(default_factory=set)
     repeated_lines: list[int] = field(default_factory=list)
-    not_waiting: list[NotWaiting] = field(default_factory=list)
     # Titles, repeated headers, totals and footers.
     other_lines: list[int] = field(default_factory=list)
     columns: list[Column] = field(default_factory=list)
@@ -65,6 +71,20 @@ class ListReading:
     unknown_urgencies: dict[str, int] = field(default_factory=dict)
     unknown_statuses: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class LogReading(Reading):
+    cases: list[Case] = field(default_factory=list)
+
+
+@dataclass
+class ListReading(Reading):
+    """Each of the `row_count` rows is in `rows`, `repeated_lines` or `not_waiting`, or is counted in `faulty_rows`."""
+
+    rows: list[ListRow] = field(default_factory=list)
+    not_waiting: list[NotWaiting] = field(default_factory=list)
+    faulty_patient_ids: set[str] = field(default_factory=set)
 
     def require_clean(self) -> None:
         if self.faults:

@@ -1,18 +1,39 @@
 """What the readers of both kinds of table share: a row's cells, its faults, and the hospital's names."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cache
 from typing import TypeVar
 
 from admitplan.errors import Fault
+from admitplan.hospital.document import HospitalDocument
 from admitplan.reading.cells import Unreadable, is_null, quoted
+from admitplan.reading.dates import DateColumn
 from admitplan.reading.mappings import Mappings
-from admitplan.reading.names import Named, Special, match_specialty, match_urgency
+from admitplan.reading.names import Special, match_specialty, match_urgency
+from admitplan.reading.results import Reading
 from admitplan.reading.table import Meanings, Table
 
 T = TypeVar("T")
+R = TypeVar("R", bound=Reading)
+
+
+def start_reading(kind: type[R], table: Table, dates: Iterable[DateColumn]) -> R:
+    """A reading with all that is known before the rows are read."""
+    formats = [(column.describe(), column.needs_order) for column in dates]
+    return kind(
+        faults=list(table.questions),
+        readable=not table.questions,
+        row_count=len(table.lines),
+        other_lines=table.other_lines,
+        columns=table.columns,
+        dates=[described for described, _ in formats if described.example],
+        needs_date_order=any(needs_order for _, needs_order in formats),
+        sheets_read=table.sheets_read,
+        sheet_choices=table.sheet_choices,
+        notes=table.notes,
+    )
 
 
 @dataclass
@@ -47,17 +68,21 @@ class RowCells:
 class HospitalNames:
     """Reads specialties and urgencies, and counts the rows of those that it does not know."""
 
-    def __init__(self, specialties: Sequence[Named], groups: Mapping[str, Sequence[Named]], mappings: Mappings) -> None:
-        self.groups = groups
+    def __init__(self, hospital: HospitalDocument, mappings: Mappings) -> None:
+        self.groups = groups = {specialty.name: specialty.urgency_groups for specialty in hospital.specialties}
         self.unknown_specialties = Counter[str]()
         self.unknown_urgencies = Counter[str]()
-        self._specialty = cache(lambda cell: match_specialty(cell, specialties, mappings))
+        self._specialty = cache(lambda cell: match_specialty(cell, hospital.specialties, mappings))
         self._urgency = cache(lambda cell, specialty: match_urgency(cell, groups[specialty], mappings))
         self._any_urgency = cache(lambda cell: next(filter(None, (self._urgency(cell, s) for s in groups)), None))
 
     @property
     def meanings(self) -> Meanings:
         return {"specialty": self._specialty, "urgency": self._any_urgency}
+
+    def report_unknown(self, reading: Reading) -> None:
+        reading.unknown_specialties = dict(self.unknown_specialties)
+        reading.unknown_urgencies = dict(self.unknown_urgencies)
 
     def specialty(self, cell: str) -> str | Special:
         if found := self._specialty(cell):

@@ -15,7 +15,7 @@ from admitplan.reading.mappings import NO_MAPPINGS, Mappings
 from admitplan.reading.names import Special, postponed_group
 from admitplan.reading.numbers import AmountColumn
 from admitplan.reading.results import ListReading, ListRow, NotWaiting
-from admitplan.reading.rows import HospitalNames, RowCells
+from admitplan.reading.rows import HospitalNames, RowCells, start_reading
 from admitplan.reading.statuses import Status, marks_removal, match_status, read_flag
 from admitplan.reading.table import Table, read_table
 
@@ -26,26 +26,13 @@ def read_list(
     content: bytes, hospital: HospitalDocument, *, today: date, mappings: Mappings = NO_MAPPINGS
 ) -> ListReading:
     """Faults in the table are returned. A file that is no table, or too large, raises a refusal."""
-    groups = {specialty.name: specialty.urgency_groups for specialty in hospital.specialties}
-    names = HospitalNames(hospital.specialties, groups, mappings)
+    names = HospitalNames(hospital, mappings)
     status_of = cache(lambda cell: match_status(cell, mappings))
     table = read_table(content, WAITING_LIST, mappings, {**names.meanings, "status": status_of})
     reader = _RowReader(table, names, mappings, today, mappings.date_order or hospital.date_order)
-    reading = ListReading(
-        faults=list(table.questions),
-        readable=not table.questions,
-        row_count=len(table.lines),
-        other_lines=table.other_lines,
-        columns=table.columns,
-        dates=[column.describe() for name, column in reader.dates.items() if name in table.values],
-        needs_date_order=any(column.needs_order for column in reader.dates.values()),
-        sheets_read=table.sheets_read,
-        sheet_choices=table.sheet_choices,
-        notes=table.notes,
-    )
+    reading = start_reading(ListReading, table, reader.dates)
     _collect_rows(reading, table, reader)
-    reading.unknown_specialties = dict(names.unknown_specialties)
-    reading.unknown_urgencies = dict(names.unknown_urgencies)
+    names.report_unknown(reading)
     reading.unknown_statuses = dict(reader.unknown_statuses)
     if not reading.readable:
         reading.rows = []
@@ -100,7 +87,7 @@ class _RowReader:
         self._entry_ids = IdColumn(table.values.get("entry_id", []))
         listed = DateColumn(table, "listed_on", today, order)
         available = DateColumn(table, "available_from", today, order, sibling=listed.proven)
-        self.dates = {"listed_on": listed, "available_from": available}
+        self.dates = [listed, available]
         self._listed_on, self._available_from = cache(listed.required), cache(available.optional)
         self._days = cache(AmountColumn(table, "not_ready_days", "days", MAX_NOT_READY_DAYS).read)
         self._minutes = cache(AmountColumn(table, "expected_minutes", "minutes", MAX_EXPECTED_MINUTES).read)

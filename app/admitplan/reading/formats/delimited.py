@@ -30,10 +30,15 @@ def text_sheet(text: str, header_score: HeaderScore) -> Sheet:
     declared = re.match(r'"?sep=(.)', sample, re.I)
     separators = [mark for mark in (declared[1] if declared else "") + _SEPARATORS if mark in sample and mark != '"']
     splitters: list[Callable[[str], Iterator[Row]]] = [partial(_separated, separator=mark) for mark in separators]
-    splitters += [partial(_aligned, header_score=header_score), partial(_separated, separator=" ")]
     merits = [_merit(split(sample), header_score) for split in splitters]
-    # Any prose splits at its spaces, so that is no sign of a table unless it shows a header.
-    merits[-1] = (merits[-1][0] if merits[-1][0] > 2 else -1, 0)
+    if max(merits, default=(0, 0))[0] < 2:
+        # Any prose splits at its spaces, so that is no sign of a table unless it shows a header.
+        for split in (partial(_aligned, header_score=header_score), partial(_separated, separator=" ")):
+            score, _ = _merit(split(sample), header_score)
+            splitters.append(split)
+            merits.append((score if score > 1 else -1, 0))
+        splitters.append(partial(_separated, separator=","))
+        merits.append((0, 0))
     return Sheet(splitters[merits.index(max(merits))](text), is_text=True)
 
 

@@ -1,0 +1,115 @@
+"""Durations, SICU stays and arrival rates, estimated from a case log and from the waiting list."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from datetime import date, timedelta
+from itertools import pairwise
+from math import ceil
+from statistics import fmean, stdev
+
+from pydantic import BaseModel, Field
+
+from admitplan.hospital.document import Duration, HospitalDocument, SicuStay, Specialty
+from admitplan.reading import Case
+
+# A longer silence in a log is a stray date or a missing stretch, and not weeks without operations.
+_LONGEST_GAP = timedelta(weeks=8)
+_LONGEST_LISTING_WINDOW = 8
+
+Listing = tuple[str, str, date]
+
+
+class RateEstimate(BaseModel):
+    """Both figures are lower bounds on demand: a log shows only who was operated on, and a list only who was not."""
+
+    urgency: str
+    from_log: float | None = Field(description="Operations a week")
+    from_list: float = Field(description="Recent listings a week among the patients still waiting")
+    arrival_rate: float = Field(description="The higher of the two")
+
+
+class Estimate(BaseModel):
+    specialty: str
+    cases: int
+    duration_hours: Duration | None
+    sicu_cases: int = Field(description="The cases with a SICU stay")
+    sicu_days: SicuStay | None
+    rates: list[RateEstimate]
+
+
+def estimate(
+    hospital: HospitalDocument, cases: Sequence[Case], listings: Iterable[Listing], today: date
+) -> list[Estimate]:
+    """One estimate for each specialty. What the cases do not show is None."""
+    weeks = weeks_covered(case.day for case in cases if case.day)
+    listed = listing_rates(hospital, listings, today)
+    estimates = []
+    for specialty in hospital.specialties:
+        own = [case for case in cases if case.specialty == specialty.name]
+        stays = [case.sicu_days for case in own if case.sicu_days is not None]
+        mean, sd = _mean_and_sd([case.minutes / 60 for case in own])
+        estimates.append(
+            Estimate(
+                specialty=specialty.name,
+                cases=len(own),
+                duration_hours=Duration(mean=mean, sd=sd) if own else None,
+                sicu_cases=sum(map(bool, stays)),
+                sicu_days=_sicu_stay(stays) if stays else None,
+                rates=_rates(specialty, own, weeks, listed),
+            )
+        )
+    return estimates
+
+
+def weeks_covered(days: Iterable[date]) -> int:
+    ordered = sorted(set(days))
+    if not ordered:
+        return 0
+    gaps = [(before, after) for before, after in pairwise(ordered) if after - before > _LONGEST_GAP]
+    starts, ends = [ordered[0], *(after for _, after in gaps)], [*(before for before, _ in gaps), ordered[-1]]
+    return sum(ceil(((end - start).days + 1) / 7) for start, end in zip(starts, ends, strict=True))
+
+
+def listing_rates(hospital: HospitalDocument, listings: Iterable[Listing], today: date) -> dict[tuple[str, str], float]:
+    """Listings a week by specialty and group, over the first third of the group's wait, before many have left."""
+    past = [listing for listing in listings if listing[2] <= today]
+    extracted_on = max((listed_on for _, _, listed_on in past), default=today)
+    windows = {
+        (specialty.name, group.name): min(max(group.max_wait_weeks // 3, 1), _LONGEST_LISTING_WINDOW)
+        for specialty in hospital.specialties
+        for group in specialty.urgency_groups
+    }
+    recent = Counter(
+        (specialty, urgency)
+        for specialty, urgency, listed_on in past
+        if (extracted_on - listed_on).days < 7 * windows.get((specialty, urgency), 0)
+    )
+    return {group: round(recent[group] / weeks, 2) for group, weeks in windows.items()}
+
+
+def _mean_and_sd(values: Sequence[float]) -> tuple[float, float]:
+    # Plain moments, not a fit of the logarithms: the planned load is a sum of means, so the mean must be unbiased.
+    return round(fmean(values), 2) if values else 0, round(stdev(values), 2) if len(values) > 1 else 0
+
+
+def _sicu_stay(stays: Sequence[float]) -> SicuStay:
+    needed = [stay for stay in stays if stay]
+    mean, sd = _mean_and_sd(needed)
+    return SicuStay(share=round(len(needed) / len(stays), 3), mean=mean, sd=sd)
+
+
+def _rates(
+    specialty: Specialty, cases: Sequence[Case], weeks: int, listed: dict[tuple[str, str], float]
+) -> list[RateEstimate]:
+    from_list = {group.name: listed[specialty.name, group.name] for group in specialty.urgency_groups}
+    # Cases with no urgency are shared out like the others, or failing that like the list's recent arrivals.
+    logged = Counter(case.urgency for case in cases if case.urgency)
+    mix = {name: logged[name] if logged else rate for name, rate in from_list.items()}
+    if not any(mix.values()):
+        mix = dict.fromkeys(mix, 1)
+    rates = []
+    for name, share in mix.items():
+        from_log = round(len(cases) / weeks * share / sum(mix.values()), 2) if cases and weeks else None
+        higher = max(from_log or 0, from_list[name])
+        rates.append(RateEstimate(urgency=name, from_log=from_log, from_list=from_list[name], arrival_rate=higher))
+    return rates

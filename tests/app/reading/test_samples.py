@@ -1,0 +1,42 @@
+import subprocess
+import sys
+
+import pytest
+
+from admitplan.weeks import weeks_waited
+from tests.app.reading.samples import EXAMPLES, LISTS, REGIONAL, TODAY, read, understood
+
+
+def run_read(path):
+    command = [sys.executable, "-m", "admitplan", "read", EXAMPLES / "regional.json", path, "--week", str(TODAY)]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("path", [LISTS / "clean.csv", *sorted(LISTS.glob("same-*"))], ids=lambda path: path.name)
+def test_the_command_prints_the_same_list_for_every_form(path):
+    result = run_read(path)
+    assert (result.returncode, result.stdout) == (0, (LISTS / "clean.expected.csv").read_text())
+
+
+def test_the_command_reports_all_faults_by_line_and_prints_no_list():
+    result = run_read(LISTS / "refuse-bad-rows.csv")
+    assert (result.returncode, result.stdout) == (2, "")
+    expected = [(3, "'Dermatology'"), (4, "'Cat 7'"), (5, "'1900-01-01'"), (6, "'000001'"), (7, "no id")]
+    for report, (line, value) in zip(result.stderr.splitlines()[1:], expected, strict=True):
+        assert f"line {line}:" in report and value in report
+
+
+def test_ambiguous_dates_are_read_once_the_order_is_set():
+    content = (LISTS / "ask-date-order.csv").read_bytes()
+    asked = read(content)
+    assert (asked.rows, asked.needs_date_order) == ([], True)
+    assert "ambiguous" in asked.faults[0].message
+    for order, first in [("dmy", "2026-04-03"), ("mdy", "2026-03-04")]:
+        assert understood(content, hospital=REGIONAL.model_copy(update={"date_order": order}))[0][3] == first
+
+
+def test_the_regional_list_has_its_known_backlog():
+    rows = read((EXAMPLES / "regional.csv").read_bytes()).rows
+    limits = [REGIONAL.specialty(row.specialty).group(row.urgency).max_wait_weeks for row in rows]
+    overdue = sum(weeks_waited(row.listed_on, 0, TODAY) > limit for row, limit in zip(rows, limits, strict=True))
+    assert (len(rows), overdue) == (3805, 489)
