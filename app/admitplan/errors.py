@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from pydantic import ValidationError
 
@@ -30,8 +30,19 @@ class Refusal(Exception):
         self.message = message
         self.faults = list(faults)
 
+    @classmethod
+    def at(cls, field: str, message: str) -> Self:
+        """A refusal that one field explains in full."""
+        fault = Fault(message, field)
+        return cls(str(fault), [fault])
+
+    @property
+    def summary(self) -> str:
+        """The message, unless it only repeats the fault."""
+        return "" if self.faults and self.message == str(self.faults[0]) else self.message
+
     def __str__(self) -> str:
-        return "\n".join([self.message, *(f"  {fault}" for fault in self.faults)])
+        return "\n".join([self.message, *(f"  {fault}" for fault in self.faults)]) if self.summary else self.message
 
 
 class NotSignedIn(Refusal):
@@ -62,10 +73,6 @@ class BadInput(Refusal):
     status = 422
 
     @classmethod
-    def at(cls, field: str, message: str) -> "BadInput":
-        return cls(f"{field}: {message}", [Fault(message, field)])
-
-    @classmethod
     def from_validation(cls, message: str, error: ValidationError) -> "BadInput":
         return cls(message, validation_faults(error.errors()))
 
@@ -79,7 +86,7 @@ def validation_faults(errors: Iterable[Any]) -> list[Fault]:
     faults = []
     for error in errors:
         message, value = error["msg"].removeprefix("Value error, "), error.get("input")
-        field = ".".join(map(str, error["loc"]))
+        field = ".".join(map(str, error["loc"])).encode(errors="replace").decode()
         if error["type"] == "missing":
             message = "This is required"
         elif error["type"] == "extra_forbidden":

@@ -3,9 +3,11 @@
 import re
 import unicodedata
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationError
+
+from admitplan.errors import BadInput
 
 EARLIEST_DATE = date(1990, 1, 1)
 LATEST_DATE = date(2099, 12, 31)
@@ -20,6 +22,13 @@ class Input(BaseModel):
     """A misspelt field is refused: dropping it silently could drop a ceiling."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
+
+    @classmethod
+    def parse(cls, data: Any) -> Self:
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise BadInput.from_validation("Nothing was saved.", error) from None
 
 
 def name_key(name: str) -> str:
@@ -54,6 +63,8 @@ def _monday(day: date) -> date:
     return day
 
 
+# A filter form sends its empty boxes too.
+BLANK_IS_NONE = BeforeValidator(lambda value: value or None)
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=80), AfterValidator(_printable)]
 Identifier = Annotated[
     str,

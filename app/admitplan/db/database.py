@@ -1,0 +1,121 @@
+"""Transactions.
+
+Writers take turns: each holds one lock from its first statement to its commit. One hospital writes little, and
+in return no rule has a race to think about, and event ids rise in commit order. Readers see one consistent moment.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pydantic_core
+from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError
+from sqlalchemy.orm import Session
+
+from admitplan.config import Config
+from admitplan.errors import BadInput
+
+SYSTEM = "(system)"
+COMMAND_LINE = "(command line)"
+
+_WRITER_LOCK = 0x61646D6974
+_LOCK_WAIT_SECONDS = 60
+
+
+class Tx(Session):
+    """One transaction, on behalf of `actor`. It begins, and a writer takes the lock, at its first statement."""
+
+    def __init__(self, db: "Database", actor: str | None) -> None:
+        super().__init__(db.reader if actor is None else db.writer, expire_on_commit=False)
+        self.db = db
+        self.actor = actor or SYSTEM
+        self.queued_a_job = False
+
+    def commit(self) -> None:
+        super().commit()
+        if self.queued_a_job:
+            self.db.on_job_queued()
+
+
+class Database:
+    def __init__(self, config: Config) -> None:
+        self.url = _url_of(config)
+        self.is_sqlite = self.url.get_backend_name() == "sqlite"
+        self.reader = _sqlite_engine(self.url) if self.is_sqlite else _postgres_engine(self.url)
+        self.writer = self.reader.execution_options(writes=True)
+        self.on_job_queued: Callable[[], None] = lambda: None
+
+    def read(self) -> Tx:
+        return Tx(self, actor=None)
+
+    @contextmanager
+    def write(self, actor: str = SYSTEM) -> Iterator[Tx]:
+        with Tx(self, actor) as tx:
+            yield tx
+            tx.commit()
+
+    def close(self) -> None:
+        self.reader.dispose()
+
+
+def _url_of(config: Config) -> URL:
+    if config.database_url:
+        try:
+            return make_url(config.database_url)
+        except (ArgumentError, ValueError):
+            raise BadInput("ADMITPLAN_DATABASE_URL is not a valid database URL.") from None
+    try:
+        config.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise BadInput(f"Cannot create the data folder {config.data_dir}: {error.strerror}.") from None
+    return URL.create("sqlite", database=str(config.data_dir / "admitplan.db"))
+
+
+def _engine(url: URL, **connect_args: Any) -> Engine:
+    return create_engine(
+        url,
+        connect_args=connect_args,
+        pool_size=10,
+        max_overflow=20,
+        pool_pre_ping=True,
+        # Parameters would put patient ids into logged errors.
+        hide_parameters=True,
+        json_serializer=lambda value: pydantic_core.to_json(value).decode(),
+        json_deserializer=pydantic_core.from_json,
+    )
+
+
+def _sqlite_engine(url: URL) -> Engine:
+    engine = _engine(url, timeout=_LOCK_WAIT_SECONDS, isolation_level=None)
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, _record: Any) -> None:
+        connection.execute("PRAGMA foreign_keys = ON")
+        # Room for a large import: spilling to disk would lock readers out until the commit.
+        connection.execute("PRAGMA cache_size = -65536")
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN")
+
+    return engine
+
+
+def _postgres_engine(url: URL) -> Engine:
+    engine = _engine(url, connect_timeout=5, keepalives_idle=30)
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        if connection.get_execution_options().get("writes"):
+            connection.exec_driver_sql(
+                "SET TRANSACTION ISOLATION LEVEL READ COMMITTED;"
+                f"SET LOCAL lock_timeout = '{_LOCK_WAIT_SECONDS}s';"
+                # A frozen process must not keep the lock for ever.
+                f"SET LOCAL idle_in_transaction_session_timeout = '{_LOCK_WAIT_SECONDS}s';"
+                f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})"
+            )
+        else:
+            connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+
+    return engine

@@ -1,0 +1,16 @@
+"""The two cookies: the session, and a one-off notice for the next page."""
+
+from fastapi import Response
+
+from admitplan.web.visit import Visit
+
+SESSION_COOKIE = "admitplan_session"
+NOTICE_COOKIE = "admitplan_notice"
+
+
+def is_https(visit: Visit) -> bool:
+    return visit.request.url.scheme == "https" or (visit.config.public_url or "").startswith("https:")
+
+
+def set_cookie(visit: Visit, response: Response, name: str, value: str, max_age: int | None = None) -> None:
+    response.set_cookie(name, value, max_age=max_age, httponly=True, samesite="lax", secure=is_https(visit))
