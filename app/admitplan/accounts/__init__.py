@@ -1,0 +1,1 @@
+"""Users, their sessions, API tokens and one-time links."""

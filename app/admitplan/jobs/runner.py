@@ -1,0 +1,127 @@
+"""Running one job: the same code under Celery and inside `serve`."""
+
+import logging
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import timedelta
+
+from sqlalchemy import select
+from sqlalchemy.exc import InterfaceError, OperationalError
+
+from admitplan import clock
+from admitplan.db.database import Database, Tx
+from admitplan.errors import Refusal
+from admitplan.jobs import queue
+from admitplan.jobs.models import Job
+
+log = logging.getLogger(__name__)
+
+Progress = Callable[[float], None]
+Save = Callable[[Tx], None]
+DATABASE_OUTAGE = (OperationalError, InterfaceError)
+
+
+@dataclass(frozen=True)
+class JobKind:
+    # Given the job's id, works with no transaction open, and returns the step that stores the result.
+    compute: Callable[[Database, int, Progress], Save]
+    # A process runs one job a lane at a time, so a plan never waits behind a long what-if.
+    lane: str
+
+
+class Interrupted(Exception):
+    """The process is stopping, or the lease has passed to another."""
+
+
+class Runner:
+    def __init__(self, db: Database, kinds: Mapping[str, JobKind], lease_seconds: float) -> None:
+        self.db = db
+        self.stopping = threading.Event()
+        self._kinds = kinds
+        self._lease = timedelta(seconds=lease_seconds)
+        self._lanes = {kind.lane: threading.Lock() for kind in kinds.values()}
+        self._taken: dict[int, object] = {}
+
+    def run(self, job_id: int) -> None:
+        """Safe to call any number of times, from any number of processes."""
+        ticket = object()
+        if self._taken.setdefault(job_id, ticket) is not ticket:
+            return
+        try:
+            with self.db.read() as tx:
+                kind = self._kinds.get(tx.scalar(select(Job.kind).where(Job.id == job_id, queue.is_claimable())) or "")
+            if kind:
+                with self._lanes[kind.lane]:
+                    while job := self._claim(job_id):
+                        self._attempt(job, kind)
+        except DATABASE_OUTAGE:
+            log.warning("Job %d lost the database; the sweep will send it again", job_id)
+        finally:
+            del self._taken[job_id]
+
+    def _claim(self, job_id: int) -> Job | None:
+        with self.db.write() as tx:
+            return None if self.stopping.is_set() else queue.claim(tx, job_id, self._lease)
+
+    def _attempt(self, claimed: Job, kind: JobKind) -> None:
+        log.info("Job %d (%s) started, attempt %d", claimed.id, claimed.kind, claimed.attempts)
+        try:
+            with _Lease(self, claimed, self._lease) as lease:
+                save = kind.compute(self.db, claimed.id, lease.report)
+            with self.db.write() as tx:
+                if job := queue.still_held(tx, claimed):
+                    save(tx)
+                    queue.finish(job)
+            log.info("Job %d (%s) %s", claimed.id, claimed.kind, "finished" if job else "was taken over")
+        except Exception as error:
+            with self.db.write() as tx:
+                if job := queue.still_held(tx, claimed):
+                    _settle_failure(job, error)
+
+
+def _settle_failure(job: Job, error: Exception) -> None:
+    if isinstance(error, Interrupted):
+        job.attempts -= 1
+        queue.release(job)
+    elif isinstance(error, Refusal):
+        queue.finish(job, str(error))
+    else:
+        log.error("Job %d (%s) crashed", job.id, job.kind, exc_info=error)
+        if job.attempts < queue.MAX_ATTEMPTS:
+            queue.release(job)
+        else:
+            queue.finish(job, f"The calculation failed {job.attempts} times ({type(error).__name__}). See the log.")
+
+
+class _Lease:
+    """Renews a job's lease, and stores its progress, from a thread of its own."""
+
+    def __init__(self, runner: Runner, claimed: Job, length: timedelta) -> None:
+        self._runner, self._claimed, self._length = runner, claimed, length
+        self._progress, self._lost = 0.0, False
+        self._ended = threading.Event()
+        self._thread = threading.Thread(target=self._renew, name=f"lease-{claimed.id}", daemon=True)
+
+    def __enter__(self) -> "_Lease":
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._ended.set()
+        self._thread.join()
+
+    def report(self, fraction: float) -> None:
+        if self._lost or self._runner.stopping.is_set():
+            raise Interrupted
+        self._progress = float(fraction)
+
+    def _renew(self) -> None:
+        while not self._lost and not self._ended.wait(1):
+            try:
+                with self._runner.db.write() as tx:
+                    if job := queue.still_held(tx, self._claimed):
+                        job.lease_until, job.progress = clock.now() + self._length, self._progress
+                    self._lost = job is None
+            except DATABASE_OUTAGE:
+                log.warning("Job %d could not renew its lease", self._claimed.id)
