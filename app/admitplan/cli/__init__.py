@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from admitplan.cli import read
+from admitplan.cli import accounts, plan, read, service
 from admitplan.errors import Refusal
 
 app = typer.Typer(
@@ -16,12 +16,13 @@ app = typer.Typer(
 )
 
 
-@app.callback()
-def _commands() -> None:
-    pass
-
-
+app.command()(service.serve)
+app.command()(service.worker)
+app.command()(service.migrate)
+app.command()(plan.plan)
 app.command()(read.read)
+app.command()(accounts.reset_password)
+app.add_typer(accounts.token, name="token")
 
 
 def main() -> None:

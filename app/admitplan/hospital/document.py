@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
 
 from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
@@ -10,6 +11,7 @@ from admitplan.errors import BadInput
 from admitplan.fields import Input, Name, Note, Week, name_key
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+Policy = Literal["adp", "adp-paper", "myopic", "fill", "admit-all"]
 Amount = Annotated[float, Field(ge=0, le=100_000)]
 Price = Annotated[float, Field(ge=0, le=1e9)]
 Weight = Annotated[float, Field(ge=1e-6, le=10_000)]
@@ -111,6 +113,13 @@ class WeekCapacity(Input):
     sicu_bed_days: Amount | None = None
 
 
+class WeeklyPlan(Input):
+    """When next week's plan is computed by itself, in the hospital's time zone."""
+
+    day: Weekday
+    time: Annotated[str, Field(pattern=r"^([01][0-9]|2[0-3]):[0-5][0-9]$", examples=["06:00"])]
+
+
 class HospitalDocument(Input):
     name: Name = "Hospital"
     discount: Annotated[float, Field(ge=0, lt=1)]
@@ -120,7 +129,9 @@ class HospitalDocument(Input):
     or_availability: Availability
     max_sicu_excess_bed_days: Amount | None = None
     date_order: Literal["dmy", "mdy"] | None = None
-    policy: Literal["adp", "adp-paper", "myopic", "fill", "admit-all"] = "adp"
+    policy: Policy = "adp"
+    time_zone: Name | None = Field(None, description="An IANA name; the server's own zone if left out")
+    weekly_plan: WeeklyPlan | None = None
     specialties: Annotated[list[Specialty], Field(min_length=1, max_length=60)]
     week_capacities: Annotated[list[WeekCapacity], Field(max_length=1_000)] = Field(default_factory=list)
 
@@ -134,6 +145,22 @@ class HospitalDocument(Input):
     def as_json(self) -> dict[str, Any]:
         """The document as it was given: no default is filled in."""
         return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+    @property
+    def urgency_names(self) -> list[str]:
+        return list(dict.fromkeys(group.name for specialty in self.specialties for group in specialty.urgency_groups))
+
+    @property
+    def zone(self) -> ZoneInfo | None:
+        return ZoneInfo(self.time_zone) if self.time_zone else None
+
+    @field_validator("time_zone")
+    @classmethod
+    def _zone_exists(cls, name: str | None) -> str | None:
+        try:
+            return name and ZoneInfo(name).key
+        except (KeyError, ValueError, OSError):
+            raise ValueError("Must be a time zone name such as Europe/London") from None
 
     @field_validator("specialties")
     @classmethod

@@ -1,0 +1,1 @@
+"""The coming 26 weeks under a plan's policy, simulated from today's list."""

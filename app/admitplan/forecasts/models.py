@@ -1,0 +1,16 @@
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column
+
+from admitplan.db.base import Base, JsonObject
+
+
+class StoredForecast(Base):
+    """A plan's latest finished forecast."""
+
+    __tablename__ = "forecasts"
+
+    plan_id: Mapped[int] = mapped_column(ForeignKey("plans.id"), primary_key=True)
+    job_id: Mapped[int] = mapped_column(ForeignKey("jobs.id"))
+    result: Mapped[JsonObject] = mapped_column(deferred=True)
+    # Packed rows of an entry's key and its three likely weeks.
+    likely_weeks: Mapped[bytes] = mapped_column(deferred=True)

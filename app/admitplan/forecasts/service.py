@@ -1,0 +1,52 @@
+"""Reading forecasts, and asking for a fresh one."""
+
+from datetime import timedelta
+
+from sqlalchemy import select
+
+from admitplan.db.database import Tx
+from admitplan.db.packing import unpack
+from admitplan.errors import Conflict
+from admitplan.forecasts.models import StoredForecast
+from admitplan.forecasts.results import LikelyWeek, PlanForecast
+from admitplan.forecasts.situation import WEEKS
+from admitplan.jobs.models import Job, JobStatus
+from admitplan.jobs.queue import enqueue
+from admitplan.plans.models import Plan, Stage
+from admitplan.plans.status import Present
+from admitplan.plans.store import FORECAST_JOB
+
+
+def forecast_of(tx: Tx, plan: Plan) -> PlanForecast | None:
+    """None until the forecast of the plan as it now stands is ready."""
+    stored = tx.get(StoredForecast, plan.id)
+    return PlanForecast.model_validate(stored.result) if stored and stored.job_id == plan.forecast_job_id else None
+
+
+def awaited_job(plan: Plan) -> Job:
+    """The job that a missing forecast waits for, or that failed."""
+    return plan.forecast_job or plan.job
+
+
+def refresh(tx: Tx, plan: Plan) -> None:
+    if Present(tx).status_of(plan) not in ("draft", "approved"):
+        raise Conflict("Only the forecast of a draft or an approved plan can be updated.")
+    if awaited_job(plan).status != JobStatus.QUEUED:
+        plan.forecast_job = enqueue(tx, FORECAST_JOB)
+
+
+def latest_plan(tx: Tx) -> Plan | None:
+    """The plan that best says what will happen next: the latest week's approved plan, or else its newest draft."""
+    query = select(Plan).where(Plan.stage.not_in((Stage.REQUESTED, Stage.WITHDRAWN)))
+    return tx.scalar(query.order_by(Plan.week.desc(), Plan.stage == Stage.DRAFT, Plan.id.desc()).limit(1))
+
+
+def likely_week(tx: Tx, plan: Plan, key: int) -> LikelyWeek | None:
+    stored = tx.get(StoredForecast, plan.id)
+    is_current = stored and stored.job_id == plan.forecast_job_id
+    row = next((row for row in unpack(stored.likely_weeks) if row[0] == key), None) if stored and is_current else None
+    if row is None:
+        return None
+    earliest, middle, latest = (None if offset is None else plan.week + timedelta(weeks=offset) for offset in row[1:])
+    ends = plan.week + timedelta(weeks=WEEKS - 1)
+    return LikelyWeek(plan_id=plan.id, earliest=earliest, middle=middle, latest=latest, forecast_ends=ends)

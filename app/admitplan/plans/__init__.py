@@ -1,0 +1,1 @@
+"""Weekly plans: asking for one, overriding it, approving it, amending it and recording its outcomes."""

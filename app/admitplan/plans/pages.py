@@ -1,0 +1,112 @@
+"""Reading plans in the browser."""
+
+from itertools import groupby
+from typing import Any
+
+from fastapi import Response
+
+from admitplan.fields import Note
+from admitplan.hospital.versions import current_hospital, find_hospital
+from admitplan.plans import reports, store
+from admitplan.plans.models import Plan
+from admitplan.plans.proposal import Line
+from admitplan.plans.verdicts import verdicts
+from admitplan.spreadsheets import Format
+from admitplan.web.charts import LineChart, Series
+from admitplan.web.pages import redirect, render
+from admitplan.web.params import Id, PageNumber, page_window
+from admitplan.web.routing import page_router
+from admitplan.web.visit import Viewer, Visit
+
+router = page_router()
+
+_TREND_WEEKS = 52
+
+
+def render_plan(visit: Visit, plan: Plan, template: str, **context: Any) -> Response:
+    """A page under the plan's heading and tabs."""
+    standing, document = reports.standing_of(visit, plan), current_hospital(visit.tx).document
+    return render(
+        visit, template, plan=plan, standing=standing, status=standing.heading.status, document=document, **context
+    )
+
+
+@router.get("/plans")
+def history_page(visit: Viewer, page: PageNumber = 1) -> Response:
+    hospital = find_hospital(visit.tx)
+    if hospital is None:
+        return redirect(visit, "/")
+    return render(
+        visit,
+        "plans/history.html",
+        found=reports.summaries(visit.tx, *page_window(page)),
+        page=page,
+        trend=_trend(visit),
+        next_week=reports.first_unplanned_week(visit.tx, hospital.today),
+    )
+
+
+@router.get("/plans/{plan_id}")
+def plan_page(visit: Viewer, plan_id: Id) -> Response:
+    plan = store.get(visit.tx, plan_id)
+    lines = store.lines_of(visit.tx, plan)
+    return render_plan(
+        visit,
+        plan,
+        "plans/plan.html" if plan.projection else "plans/pending.html",
+        admitted=by_specialty([line for line in lines if line.admitted]),
+        due_left=sorted(
+            (ln for ln in lines if ln.due and not ln.admitted), key=lambda ln: (ln.urgency, -ln.weeks_waited)
+        ),
+        changed=[line for line in lines if line.admitted != line.recommended or line.key in _overridden(plan)],
+        overridden=_overridden(plan),
+    )
+
+
+@router.get("/plans/{plan_id}/left-waiting")
+def left_waiting_page(visit: Viewer, plan_id: Id, specialty: str = "", q: Note = "", page: PageNumber = 1) -> Response:
+    plan, part = store.get(visit.tx, plan_id), q.casefold()
+    limit, offset = page_window(page)
+    found = verdicts(
+        visit.tx,
+        plan,
+        lambda candidate: specialty in ("", candidate.specialty) and part in candidate.patient_id.casefold(),
+        admitted=False,
+        limit=limit,
+        offset=offset,
+    )
+    return render_plan(visit, plan, "plans/left_waiting.html", found=found, specialty=specialty, q=q, page=page)
+
+
+@router.get("/plans/{plan_id}/print")
+def print_page(visit: Viewer, plan_id: Id) -> Response:
+    plan = store.get(visit.tx, plan_id)
+    lines = store.lines_of(visit.tx, plan)
+    return render_plan(
+        visit,
+        plan,
+        "plans/print.html" if plan.projection else "plans/pending.html",
+        admitted=by_specialty([line for line in lines if line.admitted]),
+        due_left=by_specialty([line for line in lines if line.due and not line.admitted]),
+    )
+
+
+@router.get("/plans/{plan_id}/export.{kind}")
+def download_plan(visit: Viewer, plan_id: Id, kind: Format) -> Response:
+    return reports.export(visit.tx, store.get(visit.tx, plan_id), kind)
+
+
+def by_specialty(lines: list[Line]) -> dict[str, list[Line]]:
+    return {name: list(group) for name, group in groupby(lines, key=lambda line: line.specialty)}
+
+
+def _overridden(plan: Plan) -> set[int]:
+    return {override["key"] for override in plan.overrides}
+
+
+def _trend(visit: Visit) -> LineChart | None:
+    plans = reports.summaries(visit.tx, _TREND_WEEKS, 0, settled_only=True).items[::-1]
+    if len(plans) < 2:
+        return None
+    series = [Series("On the list", [p.list_size for p in plans]), Series("Overdue", [p.list_overdue for p in plans])]
+    return LineChart.over_weeks("The list when each approved week was planned", [plan.week for plan in plans], series)

@@ -1,0 +1,84 @@
+"""Who could fill a gap in an approved week."""
+
+from typing import Literal
+
+from pydantic import BaseModel, Field
+from sqlalchemy import and_, func, or_, select
+
+from admitplan.db.database import Tx
+from admitplan.hospital.versions import current_hospital
+from admitplan.plans import approval, store
+from admitplan.plans.amendments import live_projection
+from admitplan.plans.candidates import Candidate, Model
+from admitplan.plans.models import Plan
+from admitplan.plans.projection import Load
+from admitplan.plans.status import require_status
+from admitplan.waitlist import store as waitlist
+from admitplan.waitlist.entry import UNBOOKED, Status
+from admitplan.waitlist.models import EntryRow
+
+SHOWN = 25
+# Within a group the longest waiting rank first, so only the head of each queue can be suggested.
+_HEAD_OF_QUEUE = 4 * SHOWN
+
+Fit = Literal["fits in regular time", "needs overtime", "needs extra SICU use", "passes a ceiling"]
+
+
+class Suggestion(BaseModel):
+    key: int
+    patient_id: str
+    entry_id: str | None
+    specialty: str
+    urgency: str
+    weeks_waited: int
+    due: bool
+    hours: float = Field(description="The OR time that they are expected to need")
+    fit: Fit
+
+
+def suggest(tx: Tx, plan: Plan, specialty_name: str | None = None) -> list[Suggestion]:
+    """Those who fit under the ceilings first: the due in the admission rules' order, then others by priority score."""
+    require_status(tx, plan, "approved", "fill a gap in it")
+    model = Model(current_hospital(tx).document)
+    projection = live_projection(tx, plan, model)
+    specialties = {specialty.name: specialty for specialty in model.hospital.specialties}
+    loads = {load.name: load for load in projection.specialties}
+    ranked = []
+    for position, candidate in enumerate(_queue_heads(tx, plan, specialty_name)):
+        specialty, rooms = specialties[candidate.specialty], loads[candidate.specialty]
+        hours = candidate.expected_minutes / 60 if candidate.expected_minutes else specialty.duration_hours.expected
+        bed_days = specialty.sicu_days.expected if candidate.sicu_days is None else candidate.sicu_days
+        fit, due = _fit(rooms, hours, projection.sicu, bed_days), model.is_due(candidate)
+        urgency, waited = model.group_of(candidate).urgency, candidate.weeks_waited
+        priority = (urgency, waited) if due else (specialty.importance * urgency * waited, 0)
+        fields = candidate._asdict() | {"entry_id": candidate.entry_id or None, "due": due, "hours": hours, "fit": fit}
+        ranked.append(((fit != "passes a ceiling", due, priority, -position), fields))
+    ranked.sort(key=lambda pair: pair[0], reverse=True)
+    return [Suggestion.model_validate(fields) for _, fields in ranked[:SHOWN]]
+
+
+def _fit(rooms: Load, hours: float, sicu: Load, bed_days: float) -> Fit:
+    if not rooms.capacity or rooms.passes_ceiling(hours) or (bed_days and sicu.passes_ceiling(bed_days)):
+        return "passes a ceiling"
+    if rooms.passes_capacity(hours):
+        return "needs overtime"
+    return "needs extra SICU use" if bed_days and sicu.passes_capacity(bed_days) else "fits in regular time"
+
+
+def _queue_heads(tx: Tx, plan: Plan, specialty_name: str | None) -> list[Candidate]:
+    may_come = or_(
+        and_(EntryRow.status == Status.WAITING, EntryRow.available_from.is_(None)),
+        EntryRow.available_from <= plan.week,
+    )
+    place = func.row_number().over(
+        partition_by=(EntryRow.specialty, EntryRow.urgency), order_by=(EntryRow.clock_start, EntryRow.key)
+    )
+    queues = select(EntryRow.key, place.label("place")).where(EntryRow.status.in_(UNBOOKED), may_come)
+    if specialty_name:
+        queues = queues.where(EntryRow.specialty == specialty_name)
+    heads = queues.subquery()
+    entries = waitlist.load(tx, EntryRow.key.in_(select(heads.c.key).where(heads.c.place <= _HEAD_OF_QUEUE)))
+    held_back = {override.key for override in store.overrides_of(plan) if override.action == "exclude"}
+    coming = {entry.patient_id for entry in approval.booked_in(tx, plan)}
+    candidates = (Candidate.of(e, plan.week) for e in entries if e.key not in held_back and e.patient_id not in coming)
+    return [candidate for candidate in candidates if candidate.is_available and candidate.weeks_waited >= 1]

@@ -1,0 +1,1 @@
+"""The features put together as the two processes: `serve` and `worker`."""

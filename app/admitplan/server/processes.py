@@ -1,0 +1,52 @@
+"""The two long-running processes."""
+
+import socket
+
+import uvicorn
+
+from admitplan.config import Config
+from admitplan.db.database import Database
+from admitplan.errors import Refusal
+from admitplan.jobs.broker import Broker, consume
+from admitplan.jobs.dispatch import Dispatcher
+from admitplan.server.app import create_app
+from admitplan.server.background import CHORES, new_runner
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Bound before any link is printed, so that the link works at once and a taken port is a clear message."""
+    try:
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        raise Refusal(f"Cannot listen on {host} port {port}: {error.strerror}. Choose another with --port.") from None
+    # Connections inherit this. Without it, each small reply on a kept-alive connection waits 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def address_of(listener: socket.socket, config: Config) -> str:
+    host, port = listener.getsockname()[:2]
+    host = "127.0.0.1" if host == "0.0.0.0" else "[::1]" if host == "::" else f"[{host}]" if ":" in host else host
+    return config.public_url or f"http://{host}:{port}"
+
+
+def serve(config: Config, db: Database, listener: socket.socket) -> None:
+    options = uvicorn.Config(
+        create_app(config, db),
+        log_config=None,
+        # Its lines hold paths, and paths hold patient ids.
+        access_log=False,
+        server_header=False,
+        forwarded_allow_ips=config.trusted_proxies,
+        timeout_graceful_shutdown=10,
+    )
+    uvicorn.Server(options).run([listener])
+
+
+def work(config: Config, db: Database) -> None:
+    dispatcher = Dispatcher(db, Broker(config), CHORES, runs_jobs=True)
+    dispatcher.start()
+    try:
+        consume(config, new_runner(db, config))
+    finally:
+        dispatcher.stop()

@@ -1,0 +1,28 @@
+"""Every route."""
+
+from importlib import import_module
+
+from fastapi import APIRouter
+
+# The API's order here is its order in the schema.
+_MODULES = [
+    "settings.api",
+    "patients.api",
+    "plans.api",
+    "home.api",
+    "forecasts.api",
+    "audit.api",
+    "accounts.api",
+    "home.pages",
+    "patients.pages",
+    "plans.pages",
+    "plans.change_pages",
+    "plans.learner_pages",
+    "forecasts.pages",
+    "settings.pages",
+    "audit.pages",
+    "accounts.pages",
+    "accounts.sign_in_pages",
+]
+
+ROUTERS: list[APIRouter] = [import_module(f"admitplan.{name}").router for name in _MODULES]

@@ -1,0 +1,1 @@
+"""Editing the hospital's settings."""

@@ -1,0 +1,39 @@
+from typing import Annotated
+
+from fastapi import Header, Response
+from fastapi.responses import JSONResponse
+
+from admitplan.errors import NotFound
+from admitplan.hospital.document import HospitalDocument
+from admitplan.hospital.versions import Hospital, find_hospital, latest_version
+from admitplan.settings.service import require_version, save_hospital
+from admitplan.web.routing import api_router
+from admitplan.web.visit import Admin, Viewer
+
+router = api_router("Hospital")
+
+
+@router.get("/hospital", response_model=HospitalDocument)
+def get_hospital(visit: Viewer) -> Response:
+    """The hospital document. The `ETag` header is its version."""
+    if hospital := find_hospital(visit.tx):
+        return _reply(hospital)
+    raise NotFound("The hospital is not set up yet.")
+
+
+@router.put("/hospital", response_model=HospitalDocument)
+def put_hospital(
+    visit: Admin,
+    document: HospitalDocument,
+    if_match: Annotated[str | None, Header(description="The ETag that the change is based on")] = None,
+) -> Response:
+    """Replace the whole document. To rename a specialty or group, keep its old name among its `aliases`."""
+    if if_match is not None:
+        latest = latest_version(visit.tx)
+        tags = {tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(",")}
+        require_version(visit.tx, latest if latest and tags & {"*", str(latest)} else -1)
+    return _reply(save_hospital(visit.tx, document))
+
+
+def _reply(hospital: Hospital) -> Response:
+    return JSONResponse(hospital.document.as_json(), headers={"ETag": f'"{hospital.version}"'})

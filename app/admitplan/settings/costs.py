@@ -1,0 +1,29 @@
+"""The costs in plain terms. Nobody knows their cost of waiting, but they can judge what it implies."""
+
+from typing import NamedTuple
+
+from admitplan.hospital.document import HospitalDocument
+
+
+class Equivalence(NamedTuple):
+    """For one kind of patient, halfway to their limit: the weeks of further waiting that cost as much as a resource."""
+
+    specialty: str
+    urgency: str
+    weeks_waited: int
+    weeks_per_overtime_hour: float
+    weeks_per_bed_day: float
+
+
+def equivalences(document: HospitalDocument) -> list[Equivalence]:
+    costs, found = document.costs, []
+    for specialty in document.specialties:
+        for group in specialty.urgency_groups:
+            waited = max(1, group.max_wait_weeks // 2)
+            weekly = costs.waiting * specialty.importance * group.urgency * waited
+            found.append(
+                Equivalence(
+                    specialty.name, group.name, waited, costs.overtime_hour / weekly, costs.sicu_bed_day / weekly
+                )
+            )
+    return found

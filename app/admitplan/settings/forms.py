@@ -1,0 +1,52 @@
+"""From the settings forms to the parts of a hospital document."""
+
+from typing import Any
+
+from admitplan.errors import BadInput
+from admitplan.fields import name_key
+from admitplan.hospital.document import HospitalDocument, Specialty, parse_hospital
+from admitplan.web.forms import nested, take_rows
+
+
+def with_fields(document: HospitalDocument, form: dict[str, str]) -> HospitalDocument:
+    """The document with each top-level field that the form has replaced. A blank one is cleared."""
+    in_form = {name.partition(".")[0] for name in form}
+    return parse_hospital(
+        {key: value for key, value in document.as_json().items() if key not in in_form} | nested(form)
+    )
+
+
+def specialty_of(form: dict[str, str], old_name: str | None) -> Specialty:
+    groups, blocks = take_rows(form, "urgency_groups"), take_rows(form, "blocks")
+    fields = _with_aliases({"duration_hours": {}, "sicu_days": {}} | nested(form), old_name)
+    fields["urgency_groups"] = [_with_aliases(group, group.pop("old_name", None)) for group in groups]
+    fields.pop("blocks", None)
+    if not groups:
+        raise BadInput.at("urgency_groups.0.name", "A specialty needs at least one urgency group")
+    if not blocks and "or_hours" not in fields:
+        raise BadInput.at("or_hours", "Enter the weekly hours, or list the blocks")
+    return Specialty.parse(fields | ({"blocks": blocks} if blocks else {}))
+
+
+def with_specialty(document: HospitalDocument, old_name: str | None, new: Specialty | None) -> HospitalDocument:
+    """Add a specialty (no `old_name`), replace one, or remove one (no `new`)."""
+    fields = document.as_json()
+    replacement = [new.model_dump(mode="json", exclude_unset=True)] if new else []
+    names = [specialty.name for specialty in document.specialties]
+    position = names.index(old_name) if old_name else len(names)
+    fields["specialties"][position : position + 1] = replacement
+    if not fields["specialties"]:
+        raise BadInput("The hospital needs at least one specialty.")
+    for capacity in fields.get("week_capacities", []):
+        hours = capacity.get("or_hours", {}).pop(old_name, None)
+        if new and hours is not None:
+            capacity["or_hours"][new.name] = hours
+    return parse_hospital(fields)
+
+
+def _with_aliases(fields: dict[str, Any], old_name: str | None) -> dict[str, Any]:
+    """The old name stays on as an alias, so that patients and files follow a rename."""
+    aliases = [alias.strip() for alias in str(fields.pop("aliases", "")).split(";") if alias.strip()]
+    if old_name and name_key(old_name) not in map(name_key, [str(fields.get("name", "")), *aliases]):
+        aliases.append(old_name)
+    return fields | ({"aliases": aliases} if aliases else {})

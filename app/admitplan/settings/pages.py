@@ -1,0 +1,127 @@
+"""The settings forms. Each carries the version that it was opened on, so that no edit silently undoes another."""
+
+from datetime import date
+from typing import Any, Literal
+from zoneinfo import available_timezones
+
+from fastapi import Response
+
+from admitplan.errors import BadInput, Fault, NotFound
+from admitplan.fields import Week
+from admitplan.hospital.document import HospitalDocument, Specialty, WeekCapacity, parse_hospital
+from admitplan.hospital.versions import current_hospital, find_hospital
+from admitplan.settings import forms
+from admitplan.settings.costs import equivalences
+from admitplan.settings.service import require_version, save_hospital
+from admitplan.web.forms import nested, refusal_shows, whole_number
+from admitplan.web.pages import redirect, render
+from admitplan.web.routing import page_router
+from admitplan.web.visit import Admin, Viewer, Visit
+
+router = page_router()
+
+Part = Literal["costs", "capacity", "planning"]
+
+
+@router.get("/settings")
+def settings_page(visit: Viewer) -> Response:
+    return _page(visit, "overview") if find_hospital(visit.tx) else redirect(visit, "/")
+
+
+@router.get("/settings/specialty")
+def specialty_page(visit: Admin, name: str | None = None) -> Response:
+    document = current_hospital(visit.tx).document
+    specialty = _specialty(document, name) if name else None
+    return _page(visit, "specialty", specialty=specialty, pattern=document.specialties[0])
+
+
+@router.post("/settings/specialty")
+@refusal_shows(specialty_page)
+def save_specialty(visit: Admin, name: str | None = None) -> Response:
+    document = _edited_document(visit)
+    old_name = _specialty(document, name).name if name else None
+    return _saved(visit, forms.with_specialty(document, old_name, forms.specialty_of(visit.form, old_name)))
+
+
+@router.post("/settings/specialty/remove")
+@refusal_shows(specialty_page)
+def remove_specialty(visit: Admin, name: str) -> Response:
+    document = _edited_document(visit)
+    visit.form.clear()
+    return _saved(visit, forms.with_specialty(document, _specialty(document, name).name, None))
+
+
+@router.get("/settings/week")
+def week_page(visit: Admin, week: Week | None = None) -> Response:
+    return _page(visit, "week", capacity=current_hospital(visit.tx).document.capacity_of(week) if week else None)
+
+
+@router.post("/settings/week")
+@refusal_shows(week_page)
+def save_week(visit: Admin, week: Week | None = None) -> Response:
+    document = _edited_document(visit)
+    capacity = _week_capacity(document, visit.form)
+    if capacity.week != week and document.capacity_of(capacity.week):
+        raise BadInput.at("week", "That week already has its own capacity. Change it from the settings page")
+    return _saved(visit, _with_week(document, week, capacity))
+
+
+@router.post("/settings/week/remove")
+def remove_week(visit: Admin, week: Week) -> Response:
+    return _saved(visit, _with_week(_edited_document(visit), week, None))
+
+
+@router.get("/settings/{part}")
+def part_page(visit: Admin, part: Part) -> Response:
+    if part == "costs":
+        return _page(visit, part, equivalences=equivalences(current_hospital(visit.tx).document))
+    return _page(visit, part, zones=sorted(available_timezones()) if part == "planning" else [])
+
+
+@router.post("/settings/{part}")
+@refusal_shows(part_page)
+def save_part(visit: Admin, part: Part) -> Response:
+    document = _edited_document(visit)
+    no_schedule = {"weekly_plan.time": ""} if visit.form.get("weekly_plan.day") == "" else {}
+    return _saved(visit, forms.with_fields(document, visit.form | no_schedule))
+
+
+def _page(visit: Visit, name: str, **context: Any) -> Response:
+    hospital = current_hospital(visit.tx)
+    return render(visit, f"settings/{name}.html", hospital=hospital, document=hospital.document, **context)
+
+
+def _edited_document(visit: Visit) -> HospitalDocument:
+    require_version(visit.tx, whole_number(visit.form.pop("version", "")))
+    return current_hospital(visit.tx).document
+
+
+def _saved(visit: Visit, document: HospitalDocument) -> Response:
+    save_hospital(visit.tx, document)
+    return redirect(
+        visit, "/settings", "The settings are saved. Drafts made with earlier settings need planning again."
+    )
+
+
+def _specialty(document: HospitalDocument, name: str) -> Specialty:
+    if specialty := document.specialty(name):
+        return specialty
+    raise NotFound(f"There is no specialty called {name!r}.")
+
+
+def _week_capacity(document: HospitalDocument, form: dict[str, str]) -> WeekCapacity:
+    """The form numbers the specialties, because a name may hold anything."""
+    fields = {f"or_hours.{specialty.name}": f"hours-{j}" for j, specialty in enumerate(document.specialties)}
+    hours = {path.partition(".")[2]: form[field] for path, field in fields.items() if form.get(field, "").strip()}
+    try:
+        rest = nested({name: value for name, value in form.items() if name not in fields.values()})
+        return WeekCapacity.parse(rest | {"or_hours": hours})
+    except BadInput as refusal:
+        faults = [Fault(fault.message, fields.get(fault.field or "", fault.field)) for fault in refusal.faults]
+        raise BadInput(refusal.message, faults) from None
+
+
+def _with_week(document: HospitalDocument, old_week: date | None, new: WeekCapacity | None) -> HospitalDocument:
+    weeks = [capacity for capacity in document.week_capacities if capacity.week != old_week] + ([new] if new else [])
+    dumped = [capacity.model_dump(mode="json", exclude_unset=True) for capacity in sorted(weeks, key=lambda c: c.week)]
+    return parse_hospital(document.as_json() | {"week_capacities": dumped})

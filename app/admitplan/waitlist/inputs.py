@@ -1,0 +1,54 @@
+"""What a form or an API call may say about an entry."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from admitplan.fields import MAX_EXPECTED_MINUTES, MAX_NOT_READY_DAYS, MAX_SICU_DAYS, Day, Identifier, Input, Name, Note
+
+NotReadyDays = Annotated[int, Field(ge=0, le=MAX_NOT_READY_DAYS)]
+ExpectedMinutes = Annotated[float, Field(gt=0, le=MAX_EXPECTED_MINUTES)]
+SicuDays = Annotated[float, Field(ge=0, le=MAX_SICU_DAYS)]
+Urgency = Annotated[Name, BeforeValidator(lambda value: str(value) if type(value) in (int, float) else value)]
+
+
+class NewEntry(Input):
+    patient_id: Identifier = Field(examples=["000417"])
+    specialty: Name = Field(examples=["ENT"])
+    urgency: Urgency = Field(examples=["Cat 2"])
+    listed_on: Day = Field(examples=["2026-12-01"])
+    entry_id: Identifier | None = Field(None, description="Tells apart two open entries of one person")
+    status: Literal["waiting", "suspended"] = "waiting"
+    available_from: Day | None = None
+    not_ready_days: NotReadyDays | None = None
+    expected_minutes: ExpectedMinutes | None = None
+    sicu_days: SicuDays | None = None
+
+
+class EntryEdit(Input):
+    """Only the fields that are sent change. Null clears an optional one."""
+
+    specialty: Name | None = None
+    urgency: Urgency | None = Field(None, examples=["Cat 1"])
+    listed_on: Day | None = None
+    available_from: Day | None = None
+    not_ready_days: NotReadyDays | None = None
+    expected_minutes: ExpectedMinutes | None = None
+    sicu_days: SicuDays | None = None
+    note: Note = ""
+
+
+class Suspension(Input):
+    suspended_from: Day | None = Field(None, description="Today if left out")
+    available_from: Day | None = Field(None, description="The first day back; until resumed if left out")
+    note: Note = ""
+
+
+class Resumption(Input):
+    available_from: Day | None = Field(None, description="The day the clock restarted; today if left out")
+    note: Note = ""
+
+
+class Removal(Input):
+    reason: Name = Field(examples=["declined"])
+    note: Note = ""

@@ -1,0 +1,93 @@
+"""Loading and saving entries. Every change passes through here, so none goes without its history."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+from sqlalchemy import ColumnElement, Select, bindparam, func, insert, select, update
+
+from admitplan.db.database import Tx
+from admitplan.errors import NotFound
+from admitplan.events.log import Happening, record_all
+from admitplan.events.models import Event
+from admitplan.waitlist.entry import Entry
+from admitplan.waitlist.models import EntryRow
+
+Action = Literal[
+    "changed",
+    "suspended",
+    "resumed",
+    "suspension began",
+    "suspension ended",
+    "removed",
+    "restored",
+    "booked",
+    "unbooked",
+    "cancelled",
+    "treated",
+]
+# A plan already allows for a suspension's dates, so their arrival does not make it stale.
+_FORESEEN: tuple[Action, ...] = ("suspension began", "suspension ended")
+
+
+def select_entries() -> Select[Any]:
+    return select(*(getattr(EntryRow, field) for field in Entry._fields))
+
+
+def fetch(tx: Tx, query: Select[Any]) -> list[Entry]:
+    return list(map(Entry._make, tx.connection().execute(query).all()))
+
+
+def load(tx: Tx, *conditions: ColumnElement[bool]) -> list[Entry]:
+    """The matching entries in listing order."""
+    return fetch(tx, select_entries().where(*conditions).order_by(EntryRow.listed_on, EntryRow.key))
+
+
+def get(tx: Tx, key: int) -> Entry:
+    if found := load(tx, EntryRow.key == key):
+        return found[0]
+    raise NotFound("There is no such entry on the waiting list.")
+
+
+def add(tx: Tx, entries: Iterable[Entry], note: str = "") -> list[Entry]:
+    """Store new entries, whatever their `key`, and return them with their real ones."""
+    last_key = tx.scalar(select(func.max(EntryRow.key))) or 0
+    added = [Entry(key, *entry[1:]) for key, entry in enumerate(entries, last_key + 1)]
+    if added:
+        tx.connection().execute(insert(EntryRow), [_columns(entry) for entry in added])
+        record_all(tx, (_happening("added", None, entry, note) for entry in added))
+    return added
+
+
+def save(tx: Tx, action: Action, changes: Iterable[tuple[Entry, Entry]], note: str = "") -> None:
+    """Store each (before, after) pair that differs."""
+    if changed := [(before, after) for before, after in changes if before != after]:
+        rows = [_columns(after) for _, after in changed]
+        for row in rows:
+            row["changed_key"] = row.pop("key")
+        tx.connection().execute(update(EntryRow).where(EntryRow.key == bindparam("changed_key")), rows)
+        record_all(tx, (_happening(action, before, after, note) for before, after in changed))
+
+
+def revision(tx: Tx) -> int:
+    """A number that grows whenever the list changes."""
+    newest = select(Event.id).where(Event.subject == "patient", Event.action.not_in(_FORESEEN))
+    return tx.scalar(newest.order_by(Event.id.desc()).limit(1)) or 0
+
+
+def history(tx: Tx, key: int) -> Sequence[Event]:
+    return tx.scalars(select(Event).where(Event.subject == "patient", Event.subject_id == key).order_by(Event.id)).all()
+
+
+def _columns(entry: Entry) -> dict[str, Any]:
+    columns = entry._asdict()
+    columns["status"] = str(entry.status)
+    columns["clock_start"] = entry.listed_on.toordinal() + entry.not_ready_days
+    return columns
+
+
+def _happening(action: str, before: Entry | None, after: Entry, note: str) -> Happening:
+    return Happening("patient", after.key, after.patient_id, action, before and _state(before), _state(after), note)
+
+
+def _state(entry: Entry) -> dict[str, Any]:
+    return {field: value for field, value in zip(Entry._fields[1:], entry[1:], strict=True) if value is not None}

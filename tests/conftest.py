@@ -1,0 +1,32 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest_plugins = [
+    "tests.support.databases",
+    "tests.support.service",
+    "tests.support.processes",
+    "tests.support.browser",
+]
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def away_from_real_data(tmp_path_factory):
+    for name in [name for name in os.environ if name.startswith("ADMITPLAN_") and "_TEST_" not in name]:
+        del os.environ[name]
+    os.environ["ADMITPLAN_DATA_DIR"] = str(tmp_path_factory.mktemp("data"))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"In CI a skip is a failure: {report.longrepr}"
+    return report
