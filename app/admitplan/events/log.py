@@ -10,7 +10,7 @@ from admitplan.db.base import JsonObject
 from admitplan.db.database import Tx
 from admitplan.events.models import Event
 
-Subject = Literal["patient", "plan", "hospital", "import", "scenario", "learner", "user", "token"]
+Subject = Literal["patient", "plan", "hospital", "import", "mapping", "scenario", "learner", "user", "token"]
 
 
 class Happening(NamedTuple):

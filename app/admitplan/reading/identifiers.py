@@ -15,7 +15,7 @@ class IdColumn:
         filled = [cell for cell in cells if not is_null(cell)]
         # Data frames write whole numbers as 417.0, and some exports leave their apostrophe in a workbook's cells.
         self._suffix = ".0" if all(re.fullmatch(r"\d+\.0", cell) for cell in filled) else ""
-        self._prefix = "'" if all(re.fullmatch(r"'\d+", cell) for cell in filled) else ""
+        self._prefix = "'" if len(filled) > 2 and all(re.fullmatch(r"'\d+", cell) for cell in filled) else ""
 
     def optional(self, cell: str) -> str | None:
         if is_null(cell):

@@ -85,6 +85,7 @@ class ListReading(Reading):
     rows: list[ListRow] = field(default_factory=list)
     not_waiting: list[NotWaiting] = field(default_factory=list)
     faulty_patient_ids: set[str] = field(default_factory=set)
+    rows_without_id: int = 0
 
     def require_clean(self) -> None:
         if self.faults:

@@ -112,11 +112,17 @@ def _find_header(head: list[Row], matcher: HeaderMatcher) -> tuple[Header, list[
         return len(header.candidates), -len(lines), min(sum(map(bool, header.labels)), 4)
 
     header, lines = max(options, key=merit)
-    bare, first = matcher.layout.bare_order, head[0][1]
-    if not header.candidates and len(first) == len(bare) and looks_like_date(first[-1]):
-        labels = [f"Column {number}" for number in range(1, len(bare) + 1)]
-        return Header(labels, {name: [position] for position, name in enumerate(bare)}), []
+    if len(header.candidates) < 2 and sum(map(bool, header.labels)) > 3 and any(map(looks_like_date, header.labels)):
+        return _numbered_header(len(header.labels), looks_like_date(header.labels[-1]), matcher), []
     return header, lines
+
+
+def _numbered_header(width: int, ends_in_date: bool, matcher: HeaderMatcher) -> Header:
+    """For a table with no header. Its columns can be mapped by number, or are the required ones in their order."""
+    header, bare = matcher.match([f"Column {number}" for number in range(1, width + 1)]), matcher.layout.bare_order
+    if width == len(bare) and ends_in_date and not header.candidates:
+        header.candidates.update({name: [position] for position, name in enumerate(bare)})
+    return header
 
 
 def _drop_row_count(section: Section) -> None:

@@ -68,7 +68,7 @@ def read_table(content: bytes, layout: Layout, mappings: Mappings, meanings: Mea
     table.counts_days_from_1904 = first.sheet.counts_days_from_1904
     table.questions += [missing_column(table, name, first.header_line) for name in matcher.missing(first.header)]
     if first.header_line is None:
-        table.notes.append(f"There is no header row, so the columns were read as {', '.join(layout.bare_order)}.")
+        table.notes.append("There is no header row, so the columns are known only by their order.")
     _check_stated_total(table, [text for sections in chosen for section in sections for _, text in section.furniture])
     return table
 

@@ -66,7 +66,11 @@ def _collect_rows(reading: ListReading, table: Table, reader: "_RowReader") -> N
         if cells.faults and not isinstance(row, NotWaiting):
             reading.faults += cells.faults
             reading.faulty_rows += 1
-            reading.faulty_patient_ids.update(filter(None, [cells.read("patient_id", reader.patient_ids.optional)]))
+            patient_id = None if index in table.misshapen else cells.read("patient_id", reader.patient_ids.optional)
+            if patient_id:
+                reading.faulty_patient_ids.add(patient_id)
+            else:
+                reading.rows_without_id += 1
     if differ_elsewhere:
         reading.notes.append(
             f"Counted once, though written differently from an earlier row: {_some_lines(differ_elsewhere)}. "

@@ -1,0 +1,177 @@
+"""What a file would do to the list, worked out without touching it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Literal, NamedTuple
+
+from admitplan.errors import Fault
+from admitplan.imports.matching import StoredEntries
+from admitplan.imports.updates import describe_change, new_entry, updated_entry
+from admitplan.reading import ListReading, ListRow, NotWaiting
+from admitplan.reading.cells import Unreadable
+from admitplan.waitlist.entry import UNBOOKED, Entry, Status
+
+Mode = Literal["arrivals", "full-list"]
+Outcome = Literal["added", "updated", "unchanged", "repeated", "not_waiting", "left_alone", "faulty"]
+
+# Stored as the removal's reason, and looked for when the patient turns up again.
+ABSENT = "absent from the extract"
+# A file that has all of these is the service's own export, and says nothing of what the patient system knows.
+_EXPORTED = {"patient_id", "entry_id", "status", "available_from", "not_ready_days", "expected_minutes", "sicu_days"}
+
+
+class ListState(NamedTuple):
+    """What a file is compared with."""
+
+    entries: Sequence[Entry]
+    # The start of each suspension that a P5 or P6 row began, by patient id and entry id.
+    postponed: dict[tuple[str, str], date]
+    today: date
+    first_sent_on: date
+
+
+class RowOutcome(NamedTuple):
+    line: int
+    patient_id: str | None
+    outcome: Outcome
+    detail: str
+
+
+class Absence(NamedTuple):
+    entry: Entry
+    reason: str
+
+
+class LargeRemoval(NamedTuple):
+    specialty: str
+    removed: int
+    listed: int
+
+
+@dataclass
+class Changes:
+    mode: Mode
+    outcomes: list[RowOutcome] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    added: list[Entry] = field(default_factory=list)
+    updated: list[tuple[Entry, Entry]] = field(default_factory=list)
+    restored: list[tuple[Entry, Entry]] = field(default_factory=list)
+    removed: list[Absence] = field(default_factory=list)
+    to_decide: list[Absence] = field(default_factory=list)
+    large_removals: list[LargeRemoval] = field(default_factory=list)
+    postponed: dict[tuple[str, str], date] = field(default_factory=dict)
+
+
+def reconcile(state: ListState, reading: ListReading, mode: Mode) -> Changes:
+    return _Reconciler(state, reading, mode).run() if reading.readable else Changes(mode, faults=reading.faults)
+
+
+class _Reconciler:
+    def __init__(self, state: ListState, reading: ListReading, mode: Mode) -> None:
+        self._reading, self._mode, self._today, self._first_sent_on = reading, mode, state.today, state.first_sent_on
+        self._stored = StoredEntries(state.entries, reading.rows)
+        self._changes = Changes(mode, faults=list(reading.faults), postponed=dict(state.postponed))
+        self._has_available_from = any(column.field == "available_from" for column in reading.columns)
+        self._is_extract = mode == "full-list" and not {column.label for column in reading.columns} >= _EXPORTED
+
+    def run(self) -> Changes:
+        changes = self._changes
+        for row in self._reading.rows:
+            try:
+                changes.outcomes.append(RowOutcome(row.line, row.patient_id, *self._waiting(row)))
+            except Unreadable as error:
+                self._stored.keep(row.patient_id)
+                changes.faults.append(Fault(str(error), "patient_id", row.line))
+                changes.outcomes.append(RowOutcome(row.line, row.patient_id, "faulty", str(error)))
+        for patient_id in self._reading.faulty_patient_ids:
+            self._stored.keep(patient_id)
+        for gone in self._reading.not_waiting:
+            self._not_waiting(gone)
+            changes.outcomes.append(RowOutcome(gone.line, gone.patient_id, "not_waiting", gone.reason))
+        changes.outcomes += [
+            RowOutcome(line, None, "repeated", "the same as an earlier row") for line in self._reading.repeated_lines
+        ]
+        if self._mode == "full-list":
+            self._absent()
+        changes.faults.sort(key=lambda fault: fault.line or 0)
+        changes.outcomes.sort(key=lambda outcome: outcome.line)
+        listed = Counter(entry.specialty for entry in self._stored.open if entry.status in UNBOOKED)
+        removed = Counter(absence.entry.specialty for absence in changes.removed)
+        changes.large_removals = [
+            LargeRemoval(name, n, listed[name]) for name, n in sorted(removed.items()) if 5 * n > listed[name]
+        ]
+        return changes
+
+    def _waiting(self, row: ListRow) -> tuple[Outcome, str]:
+        entry = self._stored.take(row)
+        if entry is None:
+            self._changes.added.append(added := new_entry(row, self._today))
+            if row.urgency_is_fallback:
+                self._note_postponed(added)
+            return "added", f"{row.specialty}, {row.urgency}, listed {row.listed_on}"
+        if entry.ended_on:
+            return self._ended(entry, row)
+        if self._mode == "arrivals" and entry.listed_on != row.listed_on:
+            raise Unreadable(
+                f"{row.patient_id!r} is already on the list, since {entry.listed_on}. A second operation needs its own "
+                "entry_id, and a corrected date a full-list import"
+            )
+        if entry.status == Status.BOOKED:
+            return "left_alone", f"booked in plan {entry.plan_id}"
+        after = self._updated(entry, row)
+        if after != entry:
+            self._changes.updated.append((entry, after))
+        described = describe_change(entry, after, self._today)
+        return "updated" if described else "unchanged", described
+
+    def _ended(self, entry: Entry, row: ListRow) -> tuple[Outcome, str]:
+        if entry.status == Status.TREATED:
+            return "left_alone", f"treated in the week of {entry.ended_on}"
+        if self._mode == "full-list" and entry.removal_reason == ABSENT and not self._stored.has_open(entry):
+            back = self._updated(entry._replace(ended_on=None, removal_reason=None), row)
+            self._changes.restored.append((entry, back))
+            return "added", "back on the list: an earlier extract had left them out"
+        return (
+            "left_alone",
+            f"removed on {entry.ended_on} ({entry.removal_reason}); undo that on their page if it is wrong",
+        )
+
+    def _updated(self, entry: Entry, row: ListRow) -> Entry:
+        since = self._changes.postponed.pop((entry.patient_id, entry.entry_id), None)
+        was_postponed = since is not None and since == entry.suspended_from
+        if was_postponed and row.status is None:
+            row = replace(row, status="waiting")
+        after = updated_entry(
+            entry, row, self._today, first_sent_on=self._first_sent_on, has_available_from=self._has_available_from
+        )
+        if row.urgency_is_fallback and (was_postponed or entry.status != Status.SUSPENDED):
+            self._note_postponed(after)
+        return after._replace(typed_in=False) if after.typed_in and self._is_extract else after
+
+    def _note_postponed(self, entry: Entry) -> None:
+        if entry.suspended_from:
+            self._changes.postponed[entry.patient_id, entry.entry_id] = entry.suspended_from
+
+    def _not_waiting(self, row: NotWaiting) -> None:
+        entry = self._stored.take_for(row)
+        if entry is None or entry.status == Status.BOOKED:
+            return
+        if row.kind in ("treated", "removed"):
+            self._changes.removed.append(Absence(entry, row.reason))
+        else:
+            self._changes.to_decide.append(Absence(entry, row.reason))
+
+    def _absent(self) -> None:
+        for entry in self._stored.absent():
+            if entry.status == Status.BOOKED:
+                continue
+            if entry.status == Status.SUSPENDED:
+                self._changes.to_decide.append(Absence(entry, "absent, but suspended"))
+            elif entry.typed_in:
+                self._changes.to_decide.append(Absence(entry, "absent, but typed in by hand"))
+            elif self._reading.rows_without_id:
+                self._changes.to_decide.append(Absence(entry, "absent, but may be in a row whose id cannot be read"))
+            else:
+                self._changes.removed.append(Absence(entry, ABSENT))

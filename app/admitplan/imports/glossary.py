@@ -1,0 +1,94 @@
+"""The remembered mappings: what the words in this hospital's files mean."""
+
+from typing import Annotated, Literal, get_args
+
+from pydantic import AfterValidator, Field, StringConstraints
+from sqlalchemy import delete, select
+
+from admitplan.db.database import Tx
+from admitplan.errors import BadInput, Fault
+from admitplan.events.log import Happening, record
+from admitplan.fields import Input, Name
+from admitplan.hospital.document import HospitalDocument
+from admitplan.imports.models import MappingRow
+from admitplan.reading import Mappings
+from admitplan.reading.cells import tidy
+from admitplan.reading.layouts import CASE_LOG, WAITING_LIST
+from admitplan.reading.mappings import IGNORE, DateOrder, word_key
+from admitplan.reading.statuses import STATUSES
+
+Kind = Literal["columns", "log_columns", "specialties", "urgencies", "statuses"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+MAX_WORD_LENGTH = 120
+
+Word = Annotated[str, StringConstraints(max_length=MAX_WORD_LENGTH), AfterValidator(tidy)]
+Meanings = Annotated[dict[Word, Name], Field(max_length=1_000)]
+
+
+class Glossary(Input):
+    """Each object goes from a word in your files, in any case, to its meaning. "-" leaves the column or rows out."""
+
+    columns: Meanings = Field(default_factory=dict, examples=[{"Team": "specialty"}])
+    log_columns: Meanings = Field(default_factory=dict, description="The columns of a case log")
+    specialties: Meanings = Field(default_factory=dict, examples=[{"Dermatology": IGNORE}])
+    urgencies: Meanings = Field(default_factory=dict)
+    statuses: Meanings = Field(default_factory=dict, examples=[{"W": "waiting"}])
+    sheet: Name | None = Field(None, description='The sheet to read where several could be the list; "*" for all')
+
+    def words(self, kind: Kind) -> dict[str, str]:
+        return getattr(self, kind)  # type: ignore[no-any-return]
+
+    def overlaid(self, newer: "Glossary") -> "Glossary":
+        merged = {}
+        for kind in KINDS:
+            pairs = [*self.words(kind).items(), *newer.words(kind).items()]
+            merged[kind] = dict({word_key(word): (word, meaning) for word, meaning in pairs}.values())
+        return Glossary.parse(merged | {"sheet": newer.sheet or self.sheet})
+
+    def for_list(self, date_order: DateOrder | None = None) -> Mappings:
+        return Mappings(self.columns, self.specialties, self.urgencies, self.statuses, self.sheet, date_order)
+
+    def for_log(self, date_order: DateOrder | None = None) -> Mappings:
+        return Mappings(self.log_columns, self.specialties, self.urgencies, {}, self.sheet, date_order)
+
+
+def possible_meanings(document: HospitalDocument) -> dict[Kind, list[str]]:
+    return {
+        "columns": [*WAITING_LIST.names, IGNORE],
+        "log_columns": [*CASE_LOG.names, IGNORE],
+        "specialties": [*(specialty.name for specialty in document.specialties), IGNORE],
+        "urgencies": [*document.urgency_names, IGNORE],
+        "statuses": list(STATUSES),
+    }
+
+
+def load_glossary(tx: Tx) -> Glossary:
+    rows = tx.execute(select(MappingRow.kind, MappingRow.word, MappingRow.meaning).order_by(MappingRow.word)).all()
+    words = {wanted: {word: meaning for kind, word, meaning in rows if kind == wanted} for wanted in KINDS}
+    return Glossary(**words, sheet=next((meaning for kind, _, meaning in rows if kind == "sheet"), None))
+
+
+def save_glossary(tx: Tx, glossary: Glossary, document: HospitalDocument) -> Glossary:
+    """Replace all the mappings. An old one may name a specialty that has since been renamed; a new one may not."""
+    before, after, allowed = load_glossary(tx), Glossary().overlaid(glossary), possible_meanings(document)
+    faults = [
+        Fault(f"{word!r} cannot mean {meaning!r}. Choose from {', '.join(allowed[kind])}", kind)
+        for kind in KINDS
+        for word, meaning in after.words(kind).items()
+        if meaning not in allowed[kind] and before.words(kind).get(word) != meaning
+    ]
+    if faults:
+        raise BadInput("The mappings were not saved.", faults)
+    if before.model_dump() != after.model_dump():
+        tx.execute(delete(MappingRow))
+        tx.add_all(
+            MappingRow(kind=k, word=word, meaning=meaning) for k in KINDS for word, meaning in after.words(k).items()
+        )
+        if after.sheet:
+            tx.add(MappingRow(kind="sheet", word="", meaning=after.sheet))
+        record(tx, Happening("mapping", 0, "File mappings", "changed", before.model_dump(), after.model_dump()))
+    return after
+
+
+def remember(tx: Tx, answers: Glossary, document: HospitalDocument) -> None:
+    save_glossary(tx, load_glossary(tx).overlaid(answers), document)

@@ -1,0 +1,116 @@
+"""Previewing an import, and carrying it out."""
+
+import hashlib
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+
+from sqlalchemy import delete, func, select
+
+from admitplan.db.database import Database, Tx
+from admitplan.errors import BadInput, Conflict, Fault
+from admitplan.events.log import Happening, record
+from admitplan.events.models import Event
+from admitplan.hospital.versions import Hospital, current_hospital, latest_version
+from admitplan.imports.changes import ABSENT, Absence, Changes, ListState, Mode, reconcile
+from admitplan.imports.glossary import Glossary, load_glossary
+from admitplan.imports.models import Postponement
+from admitplan.imports.report import count_rows
+from admitplan.reading import ListReading, read_list
+from admitplan.reading.mappings import DateOrder
+from admitplan.waitlist import store
+from admitplan.wording import counted
+
+_IMPORTS_LOOKED_BACK = 100
+
+
+@dataclass(frozen=True)
+class ListFile:
+    """A file as it was read. Its bytes are not kept, for they may hold names and birth dates."""
+
+    reading: ListReading
+    hospital: Hospital
+    digest: str
+
+
+def read_file(
+    db: Database, content: bytes, answers: Glossary | None = None, date_order: DateOrder | None = None
+) -> ListFile:
+    """Reading is slow, so it holds no transaction."""
+    with db.read() as tx:
+        hospital, glossary = current_hospital(tx), load_glossary(tx)
+    mappings = glossary.overlaid(answers or Glossary()).for_list(date_order)
+    reading = read_list(content, hospital.document, today=hospital.today, mappings=mappings)
+    return ListFile(reading, hospital, hashlib.sha256(content).hexdigest())
+
+
+def preview(tx: Tx, file: ListFile, mode: Mode) -> Changes:
+    if latest_version(tx) != file.hospital.version:
+        raise Conflict("The hospital's settings changed while the file was being read. Send it again.")
+    postponed = {
+        (row.patient_id, row.entry_id): row.suspended_from for row in tx.execute(select(Postponement.__table__))
+    }
+    state = ListState(store.load(tx), postponed, file.hospital.today, _first_sent_on(tx, file))
+    return reconcile(state, file.reading, mode)
+
+
+def carry_out(
+    tx: Tx,
+    file: ListFile,
+    changes: Changes,
+    *,
+    skip_faults: bool = False,
+    confirm_removals: bool = False,
+    also_remove: Collection[int] = (),
+) -> None:
+    """Apply a preview made in this transaction.
+
+    `also_remove` has the keys of those entries left for the planner to decide that are to go.
+    """
+    if changes.faults and not (skip_faults and file.reading.readable):
+        raise BadInput(
+            f"The file has {counted(len(changes.faults), 'fault')}, so nothing was imported.", changes.faults
+        )
+    if changes.large_removals and not confirm_removals:
+        raise Conflict(
+            "This would remove more than a fifth of a specialty, so nothing was imported. "
+            "If the file is complete, send it again with confirm_removals=true.",
+            [
+                Fault(f"{name} would lose {removed:,} of its {listed:,} patients")
+                for name, removed, listed in changes.large_removals
+            ],
+        )
+    changes.removed += [
+        Absence(entry, ABSENT if reason.startswith("absent") else reason)
+        for entry, reason in changes.to_decide
+        if entry.key in also_remove
+    ]
+    changes.to_decide = [absence for absence in changes.to_decide if absence.entry.key not in also_remove]
+    _store(tx, file, changes)
+
+
+def _store(tx: Tx, file: ListFile, changes: Changes) -> None:
+    number = (tx.scalar(select(func.max(Event.subject_id)).where(Event.subject == "import")) or 0) + 1
+    note, today = f"Import {number}", file.hospital.today
+    store.save(tx, "removed", [(entry, entry.removed(today, reason)) for entry, reason in changes.removed], note)
+    store.save(tx, "changed", changes.updated, note)
+    store.save(tx, "restored", changes.restored, note)
+    store.add(tx, changes.added, note)
+    tx.execute(delete(Postponement))
+    tx.add_all(
+        Postponement(patient_id=patient_id, entry_id=entry_id, suspended_from=since)
+        for (patient_id, entry_id), since in changes.postponed.items()
+    )
+    summary = {"mode": changes.mode, **count_rows(file.reading, changes), "sha256": file.digest}
+    record(tx, Happening("import", number, note, "imported", after=summary))
+
+
+def _first_sent_on(tx: Tx, file: ListFile) -> date:
+    """A file's totals of not-ready days are as of its first import, however often it is sent again."""
+    imports = select(Event.at, Event.after).where(Event.subject == "import").order_by(Event.id.desc())
+    days = [
+        at.astimezone(file.hospital.document.zone).date()
+        for at, summary in tx.execute(imports.limit(_IMPORTS_LOOKED_BACK))
+        if summary and summary.get("sha256") == file.digest
+    ]
+    return min(days, default=file.hospital.today)
