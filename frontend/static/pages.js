@@ -7,8 +7,10 @@ async function poll() {
   try {
     const reply = await fetch(location.href);
     if (reply.status >= 500) throw new Error(reply.statusText);
-    const fresh = new DOMParser().parseFromString(await reply.text(), "text/html").querySelector("[data-poll]");
+    const page = new DOMParser().parseFromString(await reply.text(), "text/html");
+    const fresh = page.querySelector("[data-poll]");
     if (!fresh) return location.reload();
+    document.querySelector("h1").replaceWith(page.querySelector("h1"));
     region.querySelector("progress").value = fresh.querySelector("progress").value;
     say(region, fresh.querySelector("[role=status]").textContent);
   } catch {

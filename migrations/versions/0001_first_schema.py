@@ -57,6 +57,13 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("version", name=op.f("pk_hospital_versions")),
     )
     op.create_table(
+        "import_mappings",
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("word", sa.Text(), nullable=False),
+        sa.Column("meaning", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("kind", "word", name=op.f("pk_import_mappings")),
+    )
+    op.create_table(
         "jobs",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("kind", sa.Text(), nullable=False),
@@ -71,6 +78,13 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_jobs")),
     )
     op.create_index(op.f("ix_jobs_status"), "jobs", ["status"])
+    op.create_table(
+        "postponements",
+        sa.Column("patient_id", sa.Text(), nullable=False),
+        sa.Column("entry_id", sa.Text(), nullable=False),
+        sa.Column("suspended_from", sa.Date(), nullable=False),
+        sa.PrimaryKeyConstraint("patient_id", "entry_id", name=op.f("pk_postponements")),
+    )
     op.create_table(
         "sign_in_attempts",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -161,6 +175,24 @@ def upgrade() -> None:
         postgresql_where=sa.text("stage IN ('approved', 'closed')"),
     )
     op.create_table(
+        "scenarios",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("request", sa.JSON(none_as_null=True), nullable=False),
+        sa.Column("hospital_version", sa.Integer(), nullable=False),
+        sa.Column("job_id", sa.Integer(), nullable=False),
+        sa.Column("result", sa.JSON(none_as_null=True), nullable=True),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("created_by", sa.Text(), nullable=False),
+        sa.Column("adopted_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["hospital_version"], ["hospital_versions.version"], name=op.f("fk_scenarios_hospital_version")
+        ),
+        sa.ForeignKeyConstraint(["job_id"], ["jobs.id"], name=op.f("fk_scenarios_job_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_scenarios")),
+        sa.UniqueConstraint("job_id", name=op.f("uq_scenarios_job_id")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
         "sessions",
         sa.Column("secret_hash", sa.Text(), nullable=False),
         sa.Column("user_id", sa.Integer(), nullable=False),
@@ -231,6 +263,7 @@ def upgrade() -> None:
         sa.Column("specialty", sa.Text(), nullable=False),
         sa.Column("urgency", sa.Text(), nullable=False),
         sa.Column("weeks_waited", sa.Integer(), nullable=False),
+        sa.Column("urgency_weight", sa.Double(), nullable=False),
         sa.Column("due", sa.Boolean(), nullable=False),
         sa.Column("recommended", sa.Boolean(), nullable=False),
         sa.Column("admitted", sa.Boolean(), nullable=False),

@@ -49,7 +49,8 @@ def change(tx: Tx, user_id: int, edit: UserEdit) -> User:
     user.role = edit.role.value if edit.role else user.role
     user.disabled = user.disabled if edit.disabled is None else edit.disabled
     if _state(user) != before:
-        if not tx.scalar(select(User.id).where(User.role == Role.ADMIN, ~User.disabled).limit(1)):
+        admins = select(User.id).where(User.role == Role.ADMIN, ~User.disabled)
+        if before == {"role": Role.ADMIN, "disabled": False} and not tx.scalar(admins.limit(1)):
             raise Conflict("That would leave no admin. Make another user an admin first.")
         record(tx, Happening("user", user.id, user.name, "changed", before, _state(user)))
     if password_hash:

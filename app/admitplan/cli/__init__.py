@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from admitplan.cli import accounts, plan, read, service
+from admitplan.cli import accounts, demo, plan, read, service
 from admitplan.errors import Refusal
 
 app = typer.Typer(
@@ -16,6 +16,7 @@ app = typer.Typer(
 )
 
 
+app.command()(demo.demo)
 app.command()(service.serve)
 app.command()(service.worker)
 app.command()(service.migrate)

@@ -21,22 +21,31 @@ def differences(before: Any, after: Any, path: tuple[str, ...] = ()) -> list[Dif
     old, new = (_parts(side if path else side or {}) for side in (before, after))
     if old is None or new is None:
         both_empty = before in _EMPTY and after in _EMPTY
-        return [] if both_empty or before == after else [Difference(", ".join(path), before, after)]
+        return [] if both_empty or before == after else [Difference(_name(path), before, after)]
     return [found for key in old | new for found in differences(old.get(key), new.get(key), (*path, key))]
+
+
+def _name(path: tuple[str, ...]) -> str:
+    # "ENT, Cat 1" needs no word for the lists that they are in.
+    return ", ".join(part for part in path if part not in ("specialties", "urgency groups"))
 
 
 def _parts(value: Any) -> dict[str, Any] | None:
     """An object's fields, or a list's items by their names."""
     if isinstance(value, dict):
-        return {key.replace("_", " "): part for key, part in value.items()}
+        return {_in_words(key): part for key, part in value.items()}
     if value and isinstance(value, list) and all(isinstance(item, dict) and "name" in item for item in value):
         return {item["name"]: item for item in value}
     return None
 
 
+def _in_words(key: str) -> str:
+    return key.replace("or_", "OR_").replace("sicu", "SICU").replace("bed_day", "bed-day").replace("_", " ")
+
+
 def _shown(value: Any) -> str:
     if isinstance(value, dict):
-        text = ", ".join(f"{key.replace('_', ' ')} {_shown(part)}" for key, part in value.items())
+        text = ", ".join(f"{_in_words(key)} {_shown(part)}" for key, part in value.items())
     elif isinstance(value, list):
         text = "; ".join(map(_shown, value[:30])) or "none"
     else:

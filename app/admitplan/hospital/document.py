@@ -13,7 +13,9 @@ from admitplan.fields import Input, Name, Note, Week, name_key
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 Policy = Literal["adp", "adp-paper", "myopic", "fill", "admit-all"]
 Amount = Annotated[float, Field(ge=0, le=100_000)]
-Price = Annotated[float, Field(ge=0, le=1e9)]
+MAX_PRICE = 1e9
+Price = Annotated[float, Field(ge=0, le=MAX_PRICE)]
+ArrivalRate = Annotated[float, Field(ge=0, le=5_000)]
 Weight = Annotated[float, Field(ge=1e-6, le=10_000)]
 Availability = Annotated[float, Field(gt=0, le=1)]
 Aliases = Annotated[list[Name], Field(max_length=100)]
@@ -57,7 +59,7 @@ class UrgencyGroup(Input):
     aliases: Aliases = Field(default_factory=list)
     urgency: Weight
     max_wait_weeks: Annotated[int, Field(ge=1, le=260)]
-    arrival_rate: Annotated[float, Field(ge=0, le=5_000)]
+    arrival_rate: ArrivalRate
     max_arrivals: Annotated[int, Field(ge=0, le=100_000)] | None = None
     due_lead_weeks: Annotated[int, Field(ge=0, le=260)] = 0
     max_wait_days: Annotated[int, Field(ge=1, le=3_650)] | None = None
@@ -148,7 +150,9 @@ class HospitalDocument(Input):
 
     @property
     def urgency_names(self) -> list[str]:
-        return list(dict.fromkeys(group.name for specialty in self.specialties for group in specialty.urgency_groups))
+        """The most urgent first."""
+        groups = [group for specialty in self.specialties for group in specialty.urgency_groups]
+        return list(dict.fromkeys(group.name for group in sorted(groups, key=lambda group: -group.urgency)))
 
     @property
     def zone(self) -> ZoneInfo | None:

@@ -5,7 +5,7 @@ from urllib.parse import quote
 from fastapi import Path, Query, Response
 from pydantic import Field
 
-from admitplan.fields import Identifier
+from admitplan.fields import Identifier, Note
 from admitplan.forecasts.results import LikelyWeek
 from admitplan.hospital.versions import Hospital, current_hospital, find_hospital
 from admitplan.patients.export import export_list
@@ -26,7 +26,9 @@ from admitplan.weeks import monday_of, next_monday
 router = api_router("Waiting list")
 
 PatientId = Annotated[Identifier, Path(examples=["000417"])]
-EntryId = Annotated[Identifier | None, Query(description="Needed only if the person has several open entries")]
+EntryId = Annotated[
+    Note | None, Query(description="Needed only if the person has several open entries; empty for the one without")
+]
 
 
 class Patient(Reply):

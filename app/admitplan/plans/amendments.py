@@ -45,8 +45,8 @@ def _amend(tx: Tx, plan: Plan, entry: Entry, action: Literal["include", "exclude
     model, candidate = Model(current_hospital(tx).document), Candidate.of(entry, plan.week)
     lines = {line.key: line for line in store.lines_of(tx, plan)}
     lines[entry.key] = Line.of(
+        model,
         candidate,
-        due=model.is_due(candidate),
         recommended=entry.key in lines and lines[entry.key].recommended,
         admitted=action == "include",
         reason=reason_text(

@@ -15,7 +15,7 @@ class PlanRequest(Input):
 
 class PatientChoice(Input):
     patient_id: Identifier = Field(examples=["000417"])
-    entry_id: Identifier | None = Field(None, description="Needed only if the person has several open entries")
+    entry_id: Note | None = Field(None, description="Needed only if the person has several open entries")
     note: Note = Field("", examples=["Surgeon's request"])
 
 

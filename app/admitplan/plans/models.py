@@ -91,6 +91,7 @@ class PlanLine(Base):
     specialty: Mapped[str]
     urgency: Mapped[str]
     weeks_waited: Mapped[int]
+    urgency_weight: Mapped[float]
     due: Mapped[bool]
     recommended: Mapped[bool]
     admitted: Mapped[bool]

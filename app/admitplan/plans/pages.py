@@ -9,7 +9,7 @@ from admitplan.fields import Note
 from admitplan.hospital.versions import current_hospital, find_hospital
 from admitplan.plans import reports, store
 from admitplan.plans.models import Plan
-from admitplan.plans.proposal import Line
+from admitplan.plans.proposal import Line, due_left_waiting
 from admitplan.plans.verdicts import verdicts
 from admitplan.spreadsheets import Format
 from admitplan.web.charts import LineChart, Series
@@ -55,9 +55,7 @@ def plan_page(visit: Viewer, plan_id: Id) -> Response:
         plan,
         "plans/plan.html" if plan.projection else "plans/pending.html",
         admitted=by_specialty([line for line in lines if line.admitted]),
-        due_left=sorted(
-            (ln for ln in lines if ln.due and not ln.admitted), key=lambda ln: (ln.urgency, -ln.weeks_waited)
-        ),
+        due_left=due_left_waiting(lines),
         changed=[line for line in lines if line.admitted != line.recommended or line.key in _overridden(plan)],
         overridden=_overridden(plan),
     )

@@ -31,6 +31,7 @@ class Line(NamedTuple):
     specialty: str
     urgency: str
     weeks_waited: int
+    urgency_weight: float
     due: bool
     recommended: bool
     admitted: bool
@@ -38,8 +39,14 @@ class Line(NamedTuple):
     outcome: str | None = None
 
     @classmethod
-    def of(cls, candidate: Candidate, *, due: bool, recommended: bool, admitted: bool, reason: str) -> "Line":
-        return cls(*candidate[:6], due, recommended, admitted, reason)
+    def of(cls, model: Model, candidate: Candidate, *, recommended: bool, admitted: bool, reason: str) -> "Line":
+        weight, due = model.group_of(candidate).urgency, model.is_due(candidate)
+        return cls(*candidate[:6], weight, due, recommended, admitted, reason)
+
+    @property
+    def precedence(self) -> tuple[float, int, int]:
+        """Sorts the most urgent first, then the longest waiting."""
+        return -self.urgency_weight, -self.weeks_waited, self.key
 
 
 @dataclass(frozen=True)
@@ -93,14 +100,14 @@ class WeekProblem:
         named = admitted_keys | {*recommended, *notes}
         lines = [
             Line.of(
+                self.model,
                 candidate,
-                due=due,
                 recommended=candidate.key in recommended,
                 admitted=candidate.key in admitted_keys,
                 reason=reason_text(self.model, self.policy, candidate, reason, ahead, notes.get(candidate.key, "")),
             )
             for candidate, reason, ahead in zip(self.candidates, decision.reasons, decision.ahead, strict=True)
-            if (due := self.model.is_due(candidate)) or candidate.key in named
+            if candidate.key in named or self.model.is_due(candidate)
         ]
         warnings = [solver_warning(self.model, self.candidates, found) for found in decision.warnings]
         return Proposal(decision, in_reading_order(lines), project(self.model, self.week, admitted), warnings)
@@ -112,4 +119,8 @@ def seed_of(week: date) -> int:
 
 
 def in_reading_order(lines: Sequence[Line]) -> list[Line]:
-    return sorted(lines, key=lambda line: (line.specialty, line.urgency, -line.weeks_waited, line.key))
+    return sorted(lines, key=lambda line: (line.specialty, line.precedence))
+
+
+def due_left_waiting(lines: Sequence[Line]) -> list[Line]:
+    return sorted((line for line in lines if line.due and not line.admitted), key=lambda line: line.precedence)

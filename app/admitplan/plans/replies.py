@@ -7,7 +7,7 @@ from typing import Literal, TypedDict
 from pydantic import BaseModel, Field
 
 from admitplan.plans.projection import Projection
-from admitplan.plans.proposal import Line, Override
+from admitplan.plans.proposal import Line, Override, due_left_waiting
 
 PlanStatus = Literal["queued", "running", "draft", "stale", "approved", "closed", "failed"]
 
@@ -69,9 +69,10 @@ class PatientLists(TypedDict):
 
 
 def patient_lists(lines: Sequence[Line]) -> PatientLists:
-    left = [line for line in lines if not line.admitted]
     return {
         "admissions": [PlannedPatient.of(line) for line in lines if line.admitted],
-        "due_left_waiting": [PlannedPatient.of(line) for line in left if line.due],
-        "recommended_not_admitted": [PlannedPatient.of(line) for line in left if line.recommended],
+        "due_left_waiting": [PlannedPatient.of(line) for line in due_left_waiting(lines)],
+        "recommended_not_admitted": [
+            PlannedPatient.of(line) for line in lines if line.recommended and not line.admitted
+        ],
     }

@@ -9,7 +9,7 @@ from admitplan.plans import store
 from admitplan.plans.candidates import Candidate
 from admitplan.plans.explain import reason_text
 from admitplan.plans.models import Plan
-from admitplan.plans.proposal import Line
+from admitplan.plans.proposal import Line, due_left_waiting
 from admitplan_solver import Reason
 
 
@@ -22,8 +22,9 @@ def verdicts(
     problem, decided = store.problem_of(tx, plan), unpack(plan.verdicts)
     named = {line.key: line for line in store.lines_of(tx, plan)}
     admitted_keys = {key for key, line in named.items() if line.admitted}
+    due_place = {line.key: place for place, line in enumerate(due_left_waiting(list(named.values())))}
     ranked = sorted(
-        (not (candidate.key in named and named[candidate.key].due), decided[position][1], position)
+        (due_place.get(candidate.key, len(due_place)), decided[position][1], position)
         for position, candidate in enumerate(problem.candidates)
         if admitted in (None, candidate.key in admitted_keys) and wanted(candidate)
     )
@@ -31,7 +32,9 @@ def verdicts(
     def line_at(position: int) -> Line:
         candidate, (reason, ahead) = problem.candidates[position], decided[position]
         text = reason_text(problem.model, plan.policy, candidate, Reason(reason), ahead)
-        return named.get(candidate.key) or Line.of(candidate, due=False, recommended=False, admitted=False, reason=text)
+        return named.get(candidate.key) or Line.of(
+            problem.model, candidate, recommended=False, admitted=False, reason=text
+        )
 
     return Paged([line_at(position) for *_, position in ranked[offset : offset + limit]], len(ranked))
 

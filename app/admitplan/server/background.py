@@ -10,12 +10,15 @@ from admitplan.jobs.runner import JobKind, Runner
 from admitplan.plans.compute import compute_plan
 from admitplan.plans.requests import start_weekly_plan
 from admitplan.plans.store import FORECAST_JOB, PLAN_JOB
+from admitplan.scenarios.compute import compute_scenario
+from admitplan.scenarios.service import SCENARIO_JOB
 from admitplan.waitlist.models import EntryRow
 from admitplan.waitlist.service import follow_suspension_dates, suspension_date_reached
 
 JOB_KINDS = {
     PLAN_JOB: JobKind(compute_plan, lane="plans"),
     FORECAST_JOB: JobKind(compute_forecast, lane="forecasts"),
+    SCENARIO_JOB: JobKind(compute_scenario, lane="scenarios"),
 }
 
 

@@ -4,8 +4,10 @@ import admitplan.accounts.models
 import admitplan.events.models
 import admitplan.forecasts.models
 import admitplan.hospital.models
+import admitplan.imports.models
 import admitplan.jobs.models
 import admitplan.plans.models
+import admitplan.scenarios.models
 import admitplan.waitlist.models
 import admitplan.web.idempotency  # noqa: F401
 from admitplan.db.base import Base

@@ -3,11 +3,12 @@
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
-from sqlalchemy import Select, case, or_
+from sqlalchemy import ColumnElement, Select, case, or_
 
 from admitplan.db.database import Tx
 from admitplan.db.paging import Paged, count_rows
 from admitplan.fields import BLANK_IS_NONE, Note
+from admitplan.hospital.document import HospitalDocument
 from admitplan.hospital.versions import Hospital
 from admitplan.waitlist import store
 from admitplan.waitlist.entry import OPEN, Entry, Status
@@ -33,13 +34,17 @@ class Search(BaseModel):
 
 def search(tx: Tx, hospital: Hospital, wanted: Search, limit: int | None = None, offset: int = 0) -> Paged[Entry]:
     query = _filtered(hospital, wanted)
-    column = (
-        case((CLOCK_RUNS, breach_day(hospital.document)))
-        if wanted.sort == "breach_date"
-        else getattr(EntryRow, wanted.sort)
-    )
+    column = _sort_column(hospital.document, wanted.sort)
     order = (column.desc() if wanted.descending else column.asc()).nulls_last(), EntryRow.listed_on, EntryRow.key
     return Paged(store.fetch(tx, query.order_by(*order).limit(limit).offset(offset)), count_rows(tx, query))
+
+
+def _sort_column(document: HospitalDocument, sort: str) -> ColumnElement[Any]:
+    if sort == "breach_date":
+        return case((CLOCK_RUNS, breach_day(document)))
+    if sort == "urgency":
+        return case({name: place for place, name in enumerate(document.urgency_names)}, value=EntryRow.urgency)
+    return EntryRow.__table__.columns[sort]
 
 
 def _filtered(hospital: Hospital, wanted: Search) -> Select[Any]:

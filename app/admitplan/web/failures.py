@@ -7,11 +7,10 @@ from urllib.parse import urlencode
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import RedirectResponse
-from sqlalchemy.exc import InterfaceError, OperationalError
-from sqlalchemy.exc import TimeoutError as PoolTimeout
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from admitplan.db.database import DATABASE_OUTAGE
 from admitplan.errors import Fault, NotSignedIn, Refusal, validation_faults
 from admitplan.web.pages import render
 from admitplan.web.problems import problem_response
@@ -51,13 +50,13 @@ def handle_failures(app: FastAPI) -> None:
     def gone(request: Request, error: ClientDisconnect) -> Response:
         return problem_response(400, "The connection closed before the whole body arrived.")
 
-    @app.exception_handler(OperationalError)
-    @app.exception_handler(InterfaceError)
-    @app.exception_handler(PoolTimeout)
     def no_database(request: Request, error: Exception) -> Response:
         log.warning("The database cannot be reached: %s", type(getattr(error, "orig", error)).__name__)
         detail = "The database cannot be reached just now. Nothing saved earlier is lost. Try again in a moment."
         return _reply(request, 503, detail, headers={"Retry-After": "5"})
+
+    for outage in DATABASE_OUTAGE:
+        app.add_exception_handler(outage, no_database)
 
     @app.exception_handler(Exception)
     def crashed(request: Request, error: Exception) -> Response:

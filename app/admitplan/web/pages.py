@@ -37,6 +37,9 @@ class FormState:
     def is_ticked(self, name: str, stored: bool) -> bool:
         return name in self._typed if self.refusal else stored
 
+    def has_fault_under(self, prefix: str) -> bool:
+        return bool(self.refusal and any((fault.field or "").startswith(prefix) for fault in self.refusal.faults))
+
     def error(self, name: str, label: str) -> str:
         self.labels[name] = label
         return ". ".join(fault.message for fault in self.refusal.faults if fault.field == name) if self.refusal else ""

@@ -20,15 +20,21 @@ class ProblemFault(BaseModel):
 
 
 class Problem(BaseModel):
+    """An RFC 9457 problem document. A refused request has changed nothing."""
+
     type: str = "about:blank"
     title: str = Field(examples=["Conflict"])
     status: int = Field(examples=[409])
     detail: str = Field(examples=["The waiting list has changed since this plan was made. Plan the week again."])
-    errors: list[ProblemFault] = []
+    errors: list[ProblemFault] = Field([], description="Each field or line at fault", examples=[[]])
+
+
+def described_problem(description: str) -> dict[str, Any]:
+    return {"description": description, "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}}
 
 
 PROBLEM_RESPONSES: dict[int | str, dict[str, Any]] = {
-    status: {"description": description, "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}}
+    status: described_problem(description)
     for status, description in {
         400: "The body cannot be read",
         401: "The token is missing, unknown or revoked",

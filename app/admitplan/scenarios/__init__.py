@@ -1,0 +1,1 @@
+"""What-ifs: forecasts under other settings, which touch neither the live settings nor the learner."""
