@@ -6,11 +6,13 @@ in return no rule has a race to think about, and event ids rise in commit order.
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import pydantic_core
-from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy import URL, Connection, Engine, Executable, create_engine, event, make_url
+from sqlalchemy.exc import ArgumentError, InterfaceError, OperationalError
+from sqlalchemy.exc import TimeoutError as PoolTimeout
 from sqlalchemy.orm import Session
 
 from admitplan.config import Config
@@ -18,6 +20,7 @@ from admitplan.errors import BadInput
 
 SYSTEM = "(system)"
 COMMAND_LINE = "(command line)"
+DATABASE_OUTAGE = (OperationalError, InterfaceError, PoolTimeout)
 
 _WRITER_LOCK = 0x61646D6974
 _LOCK_WAIT_SECONDS = 60
@@ -44,6 +47,9 @@ class Database:
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         self.reader = _sqlite_engine(self.url) if self.is_sqlite else _postgres_engine(self.url)
         self.writer = self.reader.execution_options(writes=True)
+        self._alone = self.reader.execution_options(
+            alone=True, **({} if self.is_sqlite else {"isolation_level": "AUTOCOMMIT"})
+        )
         self.on_job_queued: Callable[[], None] = lambda: None
 
     def read(self) -> Tx:
@@ -54,6 +60,21 @@ class Database:
         with Tx(self, actor) as tx:
             yield tx
             tx.commit()
+
+    def execute_alone(self, statement: Executable) -> int:
+        """Run one statement that needs no turn, and count its rows. A sign of life must not wait for a long import."""
+        with self._alone.connect() as connection:
+            return connection.execute(statement).rowcount
+
+    def copy_sqlite(self, path: Path) -> None:
+        """Copy what is committed. Opening the file ourselves would, on closing it, drop this process's locks."""
+        path.touch(mode=0o600, exist_ok=False)
+        try:
+            with self._alone.connect() as connection:
+                connection.exec_driver_sql("VACUUM INTO ?", (str(path),))
+        except BaseException:
+            path.unlink()
+            raise
 
     def close(self) -> None:
         self.reader.dispose()
@@ -97,17 +118,22 @@ def _sqlite_engine(url: URL) -> Engine:
 
     @event.listens_for(engine, "begin")
     def begin(connection: Connection) -> None:
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN")
+        options = connection.get_execution_options()
+        if not options.get("alone"):
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if options.get("writes") else "BEGIN")
 
     return engine
 
 
 def _postgres_engine(url: URL) -> Engine:
-    engine = _engine(url, connect_timeout=5, keepalives_idle=30)
+    # A server that vanishes without closing its connections is noticed within half a minute.
+    liveness = {"keepalives_idle": 15, "keepalives_interval": 5, "keepalives_count": 3, "tcp_user_timeout": 30_000}
+    engine = _engine(url, connect_timeout=5, client_encoding="utf8", **liveness)
 
     @event.listens_for(engine, "begin")
     def begin(connection: Connection) -> None:
-        if connection.get_execution_options().get("writes"):
+        options = connection.get_execution_options()
+        if options.get("writes"):
             connection.exec_driver_sql(
                 "SET TRANSACTION ISOLATION LEVEL READ COMMITTED;"
                 f"SET LOCAL lock_timeout = '{_LOCK_WAIT_SECONDS}s';"
@@ -115,7 +141,7 @@ def _postgres_engine(url: URL) -> Engine:
                 f"SET LOCAL idle_in_transaction_session_timeout = '{_LOCK_WAIT_SECONDS}s';"
                 f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})"
             )
-        else:
+        elif not options.get("alone"):
             connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
 
     return engine

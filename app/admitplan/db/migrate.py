@@ -1,6 +1,5 @@
 """Bringing the schema up to date, safely beside other processes that do the same."""
 
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,7 +9,7 @@ from alembic.config import Config as AlembicConfig
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import Connection
-from sqlalchemy.exc import DatabaseError
+from sqlalchemy.exc import DBAPIError
 
 from admitplan import clock
 from admitplan.bundled import MIGRATIONS
@@ -22,43 +21,56 @@ from admitplan.errors import Refusal
 def open_database(config: Config) -> Database:
     """The configured database, with its schema up to date."""
     db = Database(config)
-    try:
+    with refusing_if_unusable(db):
         migrate(db)
-    except DatabaseError as error:
-        cause = str(error.orig).strip().partition("\n")[0]
-        raise Refusal(f"Cannot use the database {db.url.render_as_string()}: {cause}") from None
     return db
 
 
-def migrate(db: Database, scripts: Path = MIGRATIONS) -> None:
-    """Apply the missing migrations in one transaction, under the writers' lock."""
-    alembic = AlembicConfig()
-    alembic.set_main_option("script_location", str(scripts).replace("%", "%%"))
-    known = [script.revision for script in ScriptDirectory.from_config(alembic).walk_revisions()]
+@contextmanager
+def refusing_if_unusable(db: Database) -> Iterator[None]:
+    try:
+        yield
+    except DBAPIError as error:
+        # Later lines can quote a row, and the URL's query can hold a password.
+        cause = str(error.orig).strip().partition("\n")[0]
+        raise Refusal(f"Cannot use the database {db.url.set(query={}).render_as_string()}: {cause}") from None
+
+
+def migrate(db: Database, revision: str | None = None) -> None:
+    """Apply the missing migrations, by default all of them, in one transaction under the writers' lock."""
+    revision = revision or known_revisions()[0]
     with db.reader.connect() as connection:
-        if _revision_among(known, connection) == known[0]:
+        if schema_revision(connection) == revision:
             return
     with _schema_transaction(db) as connection:
-        current = _revision_among(known, connection)
-        if current not in (None, known[0]) and db.is_sqlite:
-            # Nothing is written yet and other writers are locked out, so the file is whole.
-            shutil.copy2(str(db.url.database), f"{db.url.database}.{current}-{clock.now():%Y%m%dT%H%M%S}.bak")
+        current = schema_revision(connection)
+        if current not in (None, revision) and db.is_sqlite:
+            db.copy_sqlite(Path(f"{db.url.database}.{current}-{clock.now():%Y%m%dT%H%M%S.%f}.bak"))
+        alembic = _alembic()
         alembic.attributes["connection"] = connection
-        command.upgrade(alembic, "head")
+        command.upgrade(alembic, revision)
+
+
+def known_revisions() -> list[str]:
+    """The latest first."""
+    return [script.revision for script in ScriptDirectory.from_config(_alembic()).walk_revisions()]
 
 
 def schema_revision(connection: Connection) -> str | None:
-    return MigrationContext.configure(connection).get_current_revision()
-
-
-def _revision_among(known: list[str], connection: Connection) -> str | None:
-    current = schema_revision(connection)
+    """None for an empty database. One from a later version is refused."""
+    current, known = MigrationContext.configure(connection).get_current_revision(), known_revisions()
     if current is not None and current not in known:
         raise Refusal(
             f"The database was written by a newer admitplan (schema {current}; this one knows up to {known[0]}). "
             "Upgrade admitplan, or restore a backup made by this version."
         )
     return current
+
+
+def _alembic() -> AlembicConfig:
+    alembic = AlembicConfig()
+    alembic.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    return alembic
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """Getting job ids to whoever runs them. Requests only wake this thread, so a dead broker never slows one."""
 
 import logging
-import secrets
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -9,10 +8,10 @@ from typing import Protocol
 
 from sqlalchemy import select
 
-from admitplan.db.database import Database
-from admitplan.jobs import queue
+from admitplan.db.database import DATABASE_OUTAGE, Database, Tx
+from admitplan.jobs import heartbeat, queue
 from admitplan.jobs.models import Job
-from admitplan.jobs.runner import DATABASE_OUTAGE, Runner
+from admitplan.jobs.runner import Runner
 
 log = logging.getLogger(__name__)
 
@@ -54,15 +53,11 @@ class Threads:
 class Dispatcher:
     """Sends new jobs, sends lost ones again, and does the periodic chores. Any number may run at once."""
 
-    def __init__(
-        self, db: Database, transport: Transport, chores: Sequence[Callable[[Database], None]], *, runs_jobs: bool
-    ) -> None:
+    def __init__(self, db: Database, transport: Transport, chores: Sequence[Callable[[Database], None]]) -> None:
         self.transport = transport
         self.last_send_failed = False
         self._db = db
-        self._steps = [*([self._beat] if runs_jobs else []), *chores, self._sweep]
-        self._name = secrets.token_hex(8)
-        self._beat_at = -float("inf")
+        self._steps = [*chores, self._sweep]
         self._sent_at: dict[int, float] = {}
         self._wake, self._stopping = threading.Event(), False
         self._thread = threading.Thread(target=self._loop, name="dispatcher", daemon=True)
@@ -75,6 +70,10 @@ class Dispatcher:
         self._stopping = True
         self._wake.set()
         self._thread.join(5)
+
+    def live_workers(self, tx: Tx) -> int:
+        """With no broker, this process is the one worker."""
+        return int(self._thread.is_alive()) if isinstance(self.transport, Threads) else heartbeat.live_workers(tx)
 
     def _loop(self) -> None:
         while not self._stopping:
@@ -89,18 +88,13 @@ class Dispatcher:
                     log.exception("A periodic step failed")
             self._wake.wait(TICK_SECONDS)
 
-    def _beat(self, db: Database) -> None:
-        if time.monotonic() - self._beat_at >= queue.HEARTBEAT_SECONDS:
-            with db.write() as tx:
-                queue.beat(tx, self._name)
-            self._beat_at = time.monotonic()
-
     def _sweep(self, db: Database) -> None:
         with db.read() as tx:
             waiting = tx.scalars(select(Job.id).where(queue.is_claimable()).order_by(Job.id)).all()
             # With no worker to take them, repeats would only pile up in the broker.
-            resend_after = RESEND_SECONDS if waiting and queue.live_workers(tx) else float("inf")
+            resend_after = RESEND_SECONDS if waiting and self.live_workers(tx) else float("inf")
         self._sent_at = {job_id: at for job_id, at in self._sent_at.items() if job_id in waiting}
+        self.last_send_failed &= bool(waiting)
         for job_id in waiting:
             if job_id not in self._sent_at or time.monotonic() - self._sent_at[job_id] >= resend_after:
                 self.last_send_failed = not self.transport.send(job_id)

@@ -29,7 +29,7 @@ class Job(Base):
 
 
 class Heartbeat(Base):
-    """When a process that runs jobs was last alive."""
+    """When a worker was last alive."""
 
     __tablename__ = "heartbeats"
 

@@ -3,14 +3,13 @@
 import secrets
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, and_, delete, func, or_, select
+from sqlalchemy import ColumnElement, and_, or_, select, update
 
 from admitplan import clock
-from admitplan.db.database import Tx
-from admitplan.jobs.models import Heartbeat, Job, JobStatus
+from admitplan.db.database import Database, Tx
+from admitplan.jobs.models import Job, JobStatus
 
 MAX_ATTEMPTS = 3
-HEARTBEAT_SECONDS = 5
 
 
 def enqueue(tx: Tx, kind: str) -> Job:
@@ -40,7 +39,13 @@ def claim(tx: Tx, job_id: int, lease: timedelta) -> Job | None:
 
 def still_held(tx: Tx, claimed: Job) -> Job | None:
     """The job's present row, unless someone else has claimed or finished it since."""
-    return tx.scalar(select(Job).where(Job.id == claimed.id, Job.lease_holder == claimed.lease_holder))
+    return tx.scalar(select(Job).where(_is_held(claimed)))
+
+
+def renew(db: Database, claimed: Job, lease: timedelta, progress: float) -> bool:
+    """Whether the lease was still ours."""
+    renewal = update(Job).where(_is_held(claimed)).values(lease_until=clock.now() + lease, progress=progress)
+    return db.execute_alone(renewal) == 1
 
 
 def release(job: Job) -> None:
@@ -52,14 +57,5 @@ def finish(job: Job, error: str | None = None) -> None:
     job.lease_holder, job.lease_until, job.progress, job.finished_at = None, None, 1.0, clock.now()
 
 
-def beat(tx: Tx, process: str) -> None:
-    tx.execute(delete(Heartbeat).where(or_(Heartbeat.process == process, ~_is_recent())))
-    tx.add(Heartbeat(process=process, at=clock.now()))
-
-
-def live_workers(tx: Tx) -> int:
-    return tx.execute(select(func.count()).where(_is_recent())).scalar_one()
-
-
-def _is_recent() -> ColumnElement[bool]:
-    return Heartbeat.at > clock.now() - timedelta(seconds=4 * HEARTBEAT_SECONDS)
+def _is_held(claimed: Job) -> ColumnElement[bool]:
+    return and_(Job.id == claimed.id, Job.lease_holder == claimed.lease_holder)

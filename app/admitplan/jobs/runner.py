@@ -7,10 +7,8 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from sqlalchemy import select
-from sqlalchemy.exc import InterfaceError, OperationalError
 
-from admitplan import clock
-from admitplan.db.database import Database, Tx
+from admitplan.db.database import DATABASE_OUTAGE, Database, Tx
 from admitplan.errors import Refusal
 from admitplan.jobs import queue
 from admitplan.jobs.models import Job
@@ -19,7 +17,6 @@ log = logging.getLogger(__name__)
 
 Progress = Callable[[float], None]
 Save = Callable[[Tx], None]
-DATABASE_OUTAGE = (OperationalError, InterfaceError)
 
 
 @dataclass(frozen=True)
@@ -57,6 +54,9 @@ class Runner:
                         self._attempt(job, kind)
         except DATABASE_OUTAGE:
             log.warning("Job %d lost the database; the sweep will send it again", job_id)
+        except Exception:
+            # Left to the thread or to Celery, the error's text would be printed.
+            log.exception("Job %d could not be run", job_id)
         finally:
             del self._taken[job_id]
 
@@ -119,9 +119,6 @@ class _Lease:
     def _renew(self) -> None:
         while not self._lost and not self._ended.wait(1):
             try:
-                with self._runner.db.write() as tx:
-                    if job := queue.still_held(tx, self._claimed):
-                        job.lease_until, job.progress = clock.now() + self._length, self._progress
-                    self._lost = job is None
+                self._lost = not queue.renew(self._runner.db, self._claimed, self._length, self._progress)
             except DATABASE_OUTAGE:
                 log.warning("Job %d could not renew its lease", self._claimed.id)

@@ -1,7 +1,6 @@
 """What to tell a person who is waiting for a job."""
 
 from admitplan import clock
-from admitplan.jobs import queue
 from admitplan.jobs.models import Job, JobStatus
 from admitplan.web.visit import Visit
 
@@ -18,8 +17,9 @@ def job_message(visit: Visit, job: Job) -> str | None:
         if silent_for > _SILENCE_SECONDS:
             return "The worker has stopped answering. Another will take over shortly; nothing is lost."
         return "Working on it." if job.attempts == 1 else "An earlier try was interrupted. Working on it again."
-    if visit.request.app.state.dispatcher.last_send_failed:
+    dispatcher = visit.request.app.state.dispatcher
+    if dispatcher.last_send_failed:
         return "The job queue cannot be reached. The request is saved, and starts by itself when the queue is back."
-    if visit.config.broker_url and not queue.live_workers(visit.tx):
+    if visit.config.broker_url and not dispatcher.live_workers(visit.tx):
         return "No worker is running. The request is saved, and starts as soon as one is. Tell IT if this lasts."
     return "Waiting to start."

@@ -9,6 +9,7 @@ from admitplan.db.database import Database
 from admitplan.errors import Refusal
 from admitplan.jobs.broker import Broker, consume
 from admitplan.jobs.dispatch import Dispatcher
+from admitplan.jobs.heartbeat import Pulse
 from admitplan.server.app import create_app
 from admitplan.server.background import CHORES, new_runner
 
@@ -44,9 +45,12 @@ def serve(config: Config, db: Database, listener: socket.socket) -> None:
 
 
 def work(config: Config, db: Database) -> None:
-    dispatcher = Dispatcher(db, Broker(config), CHORES, runs_jobs=True)
+    pulse = Pulse(db)
+    dispatcher = Dispatcher(db, Broker(config), CHORES)
+    pulse.start()
     dispatcher.start()
     try:
         consume(config, new_runner(db, config))
     finally:
         dispatcher.stop()
+        pulse.stop()
