@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from admitplan.cli import accounts, demo, plan, read, service
+from admitplan.cli import accounts, backup, demo, plan, read, service
 from admitplan.errors import Refusal
 
 app = typer.Typer(
@@ -20,6 +20,8 @@ app.command()(demo.demo)
 app.command()(service.serve)
 app.command()(service.worker)
 app.command()(service.migrate)
+app.command()(backup.backup)
+app.command()(backup.restore)
 app.command()(plan.plan)
 app.command()(read.read)
 app.command()(accounts.reset_password)

@@ -52,6 +52,10 @@ class Database:
         )
         self.on_job_queued: Callable[[], None] = lambda: None
 
+    def __str__(self) -> str:
+        """Without the password, which a URL's query can hold too."""
+        return str(self.url.database) if self.is_sqlite else self.url.set(query={}).render_as_string()
+
     def read(self) -> Tx:
         return Tx(self, actor=None)
 

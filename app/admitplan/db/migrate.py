@@ -31,9 +31,9 @@ def refusing_if_unusable(db: Database) -> Iterator[None]:
     try:
         yield
     except DBAPIError as error:
-        # Later lines can quote a row, and the URL's query can hold a password.
+        # Later lines can quote a row.
         cause = str(error.orig).strip().partition("\n")[0]
-        raise Refusal(f"Cannot use the database {db.url.set(query={}).render_as_string()}: {cause}") from None
+        raise Refusal(f"Cannot use the database {db}: {cause}") from None
 
 
 def migrate(db: Database, revision: str | None = None) -> None:

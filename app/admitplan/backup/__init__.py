@@ -1,0 +1,1 @@
+"""Backing an install up to one file, and restoring it on either database."""
