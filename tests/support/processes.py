@@ -12,10 +12,9 @@ from tests.support.service import Api, wait_for
 
 
 class Process:
-    def __init__(self, arguments, environment, log):
+    def __init__(self, command, environment, log):
         self.log = log
         with log.open("wb") as output:
-            command = [sys.executable, "-m", "admitplan", *arguments]
             self.popen = subprocess.Popen(command, env=environment, stdout=output, stderr=subprocess.STDOUT)
 
     def output(self):
@@ -48,14 +47,18 @@ class Deployment:
 
     def __init__(self, config, folder):
         self.settings = config.model_dump(exclude_none=True)
+        self.program = [sys.executable, "-m", "admitplan"]
         self.processes, self._folder = [], folder
 
     @property
     def environment(self):
-        return os.environ | {f"ADMITPLAN_{name.upper()}": str(value) for name, value in self.settings.items()}
+        settings = {f"ADMITPLAN_{name.upper()}": str(value) for name, value in self.settings.items()}
+        # Without cached bytecode, each process takes twice as long to start.
+        return os.environ | settings | {"PYTHONDONTWRITEBYTECODE": ""}
 
     def start(self, *arguments):
-        process = Process(arguments, self.environment, self._folder / f"{arguments[0]}-{len(self.processes)}.log")
+        log = self._folder / f"{arguments[0]}-{len(self.processes)}.log"
+        process = Process([*self.program, *arguments], self.environment, log)
         self.processes.append(process)
         return process
 
@@ -63,8 +66,13 @@ class Deployment:
         return self.start("serve", "--port", "0")
 
     def run(self, *arguments):
-        command = [sys.executable, "-m", "admitplan", *arguments]
+        command = [*self.program, *arguments]
         return subprocess.run(command, env=self.environment, capture_output=True, text=True, timeout=180, check=False)
+
+    def close(self):
+        for process in self.processes:
+            process.kill()
+            print(process.log.name, process.output(), sep="\n")
 
 
 def api_of(web, token):
@@ -75,6 +83,4 @@ def api_of(web, token):
 def deployment(config, tmp_path):
     deployed = Deployment(config, tmp_path)
     yield deployed
-    for process in deployed.processes:
-        process.kill()
-        print(process.log.name, process.output(), sep="\n")
+    deployed.close()
