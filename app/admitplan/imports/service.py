@@ -41,7 +41,11 @@ def read_file(
         hospital, glossary = current_hospital(tx), load_glossary(tx)
     mappings = glossary.overlaid(answers or Glossary()).for_list(date_order)
     reading = read_list(content, hospital.document, today=hospital.today, mappings=mappings)
-    return ListFile(reading, hospital, hashlib.sha256(content).hexdigest())
+    return ListFile(reading, hospital, digest_of(content))
+
+
+def digest_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def preview(tx: Tx, file: ListFile, mode: Mode) -> Changes:

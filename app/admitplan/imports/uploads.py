@@ -78,10 +78,7 @@ def meaning_label(kind: Kind, meaning: str) -> str:
 def take_upload(visit: Visit) -> Upload:
     """The file that was chosen, pasted or carried over. The form's choices are taken out of it."""
     form = visit.form
-    try:
-        earlier = Glossary.model_validate_json(form.pop("answers", "{}"))
-    except ValidationError:
-        raise _damaged() from None
+    earlier = earlier_answers(form)
     new: dict[str, Any] = {"sheet": form.pop("sheet", "") or None}
     for kind in KINDS:
         rows = take_rows(form, kind)
@@ -93,6 +90,13 @@ def take_upload(visit: Visit) -> Upload:
     answers, order = earlier.overlaid(Glossary.parse(new)), form.get("date_order", "")
     is_new = answers.model_dump() != earlier.model_dump() or order != form.get("shown_date_order", "")
     return Upload(_content(visit), answers, _DATE_ORDERS.get(order), is_new)
+
+
+def earlier_answers(form: dict[str, str]) -> Glossary:
+    try:
+        return Glossary.model_validate_json(form.get("answers", "{}"))
+    except ValidationError:
+        raise _damaged() from None
 
 
 def _content(visit: Visit) -> bytes:

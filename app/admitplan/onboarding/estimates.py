@@ -1,7 +1,7 @@
 """Durations, SICU stays and arrival rates, estimated from a case log and from the waiting list."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from itertools import pairwise
 from math import ceil
@@ -24,7 +24,7 @@ class RateEstimate(BaseModel):
 
     urgency: str
     from_log: float | None = Field(description="Operations a week")
-    from_list: float = Field(description="Recent listings a week among the patients still waiting")
+    from_list: float = Field(description="Recent listings a week on the waiting list")
     arrival_rate: float = Field(description="The higher of the two")
 
 
@@ -59,6 +59,29 @@ def estimate(
             )
         )
     return estimates
+
+
+def with_logged_estimates(hospital: HospitalDocument, estimates: Iterable[Estimate]) -> HospitalDocument:
+    """The hospital with whatever the log shows. Everything else stays as it is."""
+    fields, logged = hospital.as_json(), {found.specialty: found for found in estimates if found.cases}
+    for specialty in fields["specialties"]:
+        if found := logged.get(specialty["name"]):
+            specialty |= found.model_dump(include={"duration_hours", "sicu_days"}, exclude_none=True)
+    dated = [found for found in logged.values() if found.rates[0].from_log is not None]
+    return with_rates(HospitalDocument.parse(fields), rates_of(dated))
+
+
+def rates_of(estimates: Iterable[Estimate]) -> dict[tuple[str, str], float]:
+    return {(found.specialty, rate.urgency): rate.arrival_rate for found in estimates for rate in found.rates}
+
+
+def with_rates(hospital: HospitalDocument, rates: Mapping[tuple[str, str], float]) -> HospitalDocument:
+    """`rates` has new arrival rates by specialty and group."""
+    fields = hospital.as_json()
+    for specialty in fields["specialties"]:
+        for group in specialty["urgency_groups"]:
+            group["arrival_rate"] = rates.get((specialty["name"], group["name"]), group["arrival_rate"])
+    return HospitalDocument.parse(fields)
 
 
 def weeks_covered(days: Iterable[date]) -> int:

@@ -6,6 +6,7 @@ import admitplan.forecasts.models
 import admitplan.hospital.models
 import admitplan.imports.models
 import admitplan.jobs.models
+import admitplan.onboarding.models
 import admitplan.plans.models
 import admitplan.scenarios.models
 import admitplan.waitlist.models

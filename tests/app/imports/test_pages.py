@@ -1,0 +1,55 @@
+from sqlalchemy import select
+
+from admitplan.server.tables import METADATA
+from tests.app.imports.forms import fields_of, submit
+
+FILE = b"MRN,Name,Specialty,Priority,Date listed\n1,Wilhelmina Testerton,ORL,1,2026-12-01\n2,,ENT,2,2026-12-02"
+
+
+def preview(pages, content=FILE, **form):
+    return pages.post("/imports", form, files={"file": ("list.csv", content)})
+
+
+def test_an_answer_is_previewed_before_it_is_imported_and_no_name_is_stored(pages, api, db, hospital):
+    answered = submit(pages, preview(pages), "packed", {"specialties.0.meaning": "ENT", "confirm": "yes"})
+    assert (api.count("waiting"), api.get("/imports/mappings")["specialties"]) == (0, {})
+    assert "2 added" in submit(pages, answered, "packed", {"confirm": "yes"}).text
+    assert api.get("/imports/mappings")["specialties"] == {"ORL": "ENT"}
+    with db.read() as tx:
+        assert "Testerton" not in str([tx.execute(select(table)).all() for table in METADATA.sorted_tables])
+
+
+def test_faults_must_be_skipped_on_purpose(pages, api, hospital):
+    refused = submit(pages, preview(pages), "packed", {"confirm": "yes"}, expect=422)
+    assert api.count("waiting") == 0
+    assert "Rows skipped: 1" in submit(pages, refused, "packed", {"confirm": "yes", "skip_faults": "yes"}).text
+
+
+def test_a_preview_of_a_list_that_has_since_changed_is_shown_again(pages, api, waiting_list):
+    shown = preview(pages, FILE.replace(b"ORL", b"ENT"))
+    api.post("/patients/E01/suspend", {})
+    again = submit(pages, shown, "packed", {"confirm": "yes"}, expect=409)
+    assert "2 added" in submit(pages, again, "packed", {"confirm": "yes"}).text
+
+
+def test_pasted_cells_with_ambiguous_dates_are_asked_about(pages, api, hospital):
+    asked = pages.post("/imports", {"pasted": "MRN\tService\tPriority\tDate listed\r\n007\tENT\t1\t03/04/2026"})
+    assert "Import the file" not in asked.text
+    submit(pages, submit(pages, asked, "packed", {"date_order": "mdy"}), "packed", {"confirm": "yes"})
+    assert api.get("/patients/007")["listed_on"] == "2026-03-04"
+
+
+def test_a_file_that_cannot_be_read_comes_back_to_the_upload_form(pages, hospital):
+    for reply, cause in [
+        (preview(pages, b"%PDF-1.7", mode="full-list"), "PDF"),
+        (preview(pages, b"", mode="full-list"), "not empty"),
+        (pages.post("/imports", {"packed": "AAAA", "mode": "full-list"}), "Choose it again"),
+    ]:
+        assert (reply.status_code, fields_of(reply, "mode")[1]["mode"]) == (422, "full-list")
+        assert cause in reply.text
+
+
+def test_a_mapping_can_be_forgotten(pages, api, hospital):
+    api.put("/imports/mappings", {"specialties": {"ORL": "ENT"}})
+    submit(pages, pages.get("/imports"), "word")
+    assert api.get("/imports/mappings")["specialties"] == {}

@@ -1,0 +1,52 @@
+from playwright.sync_api import expect
+
+from tests.support.browser import assert_accessible, sign_in
+from tests.support.hospitals import backlog, clinic, patient
+from tests.support.processes import api_of
+from tests.support.service import new_token
+
+EXTRACT = """Waiting list
+MRN;Name;Specialty;Priority;Date listed
+E01;<b>Test</b>;ENT;1;21/09/2026
+N01;Test;ORL;2;14/12/2026
+N02;Test;ENT;2;01/01/1900
+Total: 3
+"""
+
+
+def test_a_planner_maps_skips_decides_and_confirms_an_extract(page, deployment, db):
+    web = deployment.serve()
+    api = api_of(web, new_token(db))
+    api.put("/hospital", clinic())
+    api.post("/imports", content="\n".join(map(",".join, [backlog()[0], *(row.values() for row in backlog()[:4])])))
+    api.add(patient("T01"), patient("T02"))
+    sign_in(page, web.url, db, "planner")
+
+    page.goto(f"{web.url}/imports")
+    file = {"name": "extract.csv", "mimeType": "text/csv", "buffer": EXTRACT.encode("utf-16")}
+    page.get_by_label("Waiting-list file").set_input_files(file)
+    page.get_by_label("The whole waiting list").check()
+    page.get_by_role("button", name="Preview").click()
+    expect(page.get_by_role("table", name="Faults")).to_contain_text("Unknown specialty 'ORL'")
+    expect(page.get_by_role("table", name="Columns")).to_contain_text("<b>Test</b>")
+    expect(page.get_by_text("21/09/2026 was read as 21 Sep 2026, day first")).to_be_visible()
+    assert_accessible(page)
+
+    page.get_by_label("Read ORL as").select_option("ENT")
+    page.get_by_role("button", name="Read the file again").click()
+    expect(page.get_by_role("table", name="To add")).to_contain_text("N01")
+    expect(page.get_by_role("table", name="To change")).to_contain_text("Cat 2 → Cat 1")
+    page.get_by_label("Remove T01").check()
+    page.get_by_role("button", name="Import the file").click()
+    expect(page.get_by_role("alert")).to_contain_text("Nothing was imported")
+    assert_accessible(page)
+
+    page.get_by_role("checkbox", name="Remove these patients").check()
+    page.get_by_role("checkbox", name="Skip the 1 row with faults").check()
+    page.get_by_role("button", name="Import the file").click()
+    expect(page.get_by_role("status")).to_contain_text("1 added, 1 changed and 4 removed")
+    assert api.get("/patients/T02")["status"] == "waiting"
+
+    page.goto(f"{web.url}/imports")
+    expect(page.get_by_role("table", name="Remembered choices")).to_contain_text("ORL")
+    assert_accessible(page)
