@@ -1,13 +1,19 @@
 """Real Chromium. Every test fails on a console error or a request to another host."""
 
 import os
+import re
 import shutil
+import threading
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import pytest
+import uvicorn
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
+from admitplan.server.app import create_app
+from admitplan.server.processes import listen
 from tests.support.service import new_session
 
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
@@ -19,9 +25,44 @@ def assert_accessible(page):
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{page.url} scrolls sideways"
 
 
-def sign_in(page, url, db, role="admin"):
-    page.context.add_cookies([{"name": "admitplan_session", "value": new_session(db, role), "url": url}])
+def sign_in(page, url, db, role="admin", name=None):
+    page.context.add_cookies([{"name": "admitplan_session", "value": new_session(db, role, name), "url": url}])
     page.goto(url)
+
+
+def press(page, name, role="button"):
+    """Click, and wait for the page that follows."""
+    with page.expect_navigation():
+        page.get_by_role(role, name=re.compile(re.escape(name))).first.click()
+
+
+def follow(page, name):
+    press(page, name, "link")
+
+
+def until_computed(page):
+    """The page polls, and loads itself again when its job has ended."""
+    expect(page.locator("[data-poll]")).to_have_count(0)
+    page.wait_for_load_state()
+
+
+@contextmanager
+def served(app):
+    """The app's address, served from this process so that a test can move its clock."""
+    server, listener = uvicorn.Server(uvicorn.Config(app, log_config=None)), listen("127.0.0.1", 0)
+    thread = threading.Thread(target=server.run, args=[[listener]])
+    thread.start()
+    try:
+        yield f"http://127.0.0.1:{listener.getsockname()[1]}"
+    finally:
+        server.should_exit = True
+        thread.join()
+
+
+@pytest.fixture
+def site(config, db, set_time):
+    with served(create_app(config, db)) as url:
+        yield url
 
 
 @pytest.fixture(scope="module")

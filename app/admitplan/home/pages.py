@@ -2,6 +2,7 @@ from fastapi import Response
 
 from admitplan.home.tasks import weekly_tasks
 from admitplan.hospital.versions import find_hospital
+from admitplan.onboarding.drift import drifted_rates
 from admitplan.waitlist.health import list_health
 from admitplan.web.pages import redirect, render
 from admitplan.web.routing import page_router
@@ -15,5 +16,11 @@ def home_page(visit: Viewer) -> Response:
     hospital = find_hospital(visit.tx)
     if hospital is None:
         return redirect(visit, "/setup") if visit.may("admin") else render(visit, "home/not_set_up.html")
-    health = list_health(visit.tx, hospital)
-    return render(visit, "home/home.html", document=hospital.document, tasks=weekly_tasks(visit.tx), health=health)
+    return render(
+        visit,
+        "home/home.html",
+        document=hospital.document,
+        tasks=weekly_tasks(visit.tx),
+        drifts=drifted_rates(visit.tx),
+        health=list_health(visit.tx, hospital),
+    )

@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 
 from fastapi import Response
 
+from admitplan.db.database import Tx
 from admitplan.errors import BadInput, Fault
 from admitplan.fields import Input, Note
 from admitplan.hospital.versions import current_hospital
@@ -69,8 +70,7 @@ def step_page(visit: Planner, plan_id: Id, key: Id, step: Step) -> Response:
 def take_step(visit: Planner, plan_id: Id, key: Id, step: Step) -> Response:
     note = parse_form(Noted, visit.form).note
     if step != "book" and step != "unbook":
-        overrides.override(visit.tx, plan_id, key, step, note)
-        return redirect(visit, f"/plans/{plan_id}", "The rest of the plan has been chosen again around your change.")
+        return redirect(visit, f"/plans/{plan_id}", _override(visit.tx, plan_id, key, step, note))
     plan, entry = store.get(visit.tx, plan_id), entries.get(visit.tx, key)
     if step == "book":
         amendments.book(visit.tx, plan, entry, note)
@@ -117,6 +117,20 @@ def record_outcomes(visit: Planner, plan_id: Id) -> Response:
     chosen = {e.patient_id: visit.form.get(f"outcome-{e.key}") for e in approval.booked_in(visit.tx, plan)}
     outcomes.record_outcomes(visit.tx, plan, _outcomes_of(chosen))
     return redirect(visit, f"/plans/{plan_id}", "The outcomes are recorded, and the week is closed.")
+
+
+def _override(tx: Tx, plan_id: int, key: int, action: overrides.Action, note: str) -> str:
+    """Make the override, and say who moved because of it."""
+    with tx.db.read() as reader:
+        before = {line.key: line for line in store.lines_of(reader, store.get(reader, plan_id)) if line.admitted}
+    plan = overrides.override(tx, plan_id, key, action, note)
+    after = {line.key: line for line in store.lines_of(tx, plan) if line.admitted}
+    moves = [
+        f"{verb}: {', '.join(line.patient_id + ' (due)' * line.due for line in moved)}."
+        for verb, lines, others in (("Added", after, before), ("Taken out", before, after))
+        if (moved := [line for line in lines.values() if line.key not in others])
+    ]
+    return " ".join(["The plan has been chosen again around your change.", *(moves or ["Nobody moved."])])
 
 
 def _outcomes_of(chosen: dict[str, str | None]) -> Outcomes:

@@ -1,5 +1,6 @@
 """Reading plans in the browser."""
 
+from datetime import timedelta
 from itertools import groupby
 from typing import Any
 
@@ -17,6 +18,7 @@ from admitplan.web.pages import redirect, render
 from admitplan.web.params import Id, PageNumber, page_window
 from admitplan.web.routing import page_router
 from admitplan.web.visit import Viewer, Visit
+from admitplan.wording import day
 
 router = page_router()
 
@@ -36,28 +38,31 @@ def history_page(visit: Viewer, page: PageNumber = 1) -> Response:
     hospital = find_hospital(visit.tx)
     if hospital is None:
         return redirect(visit, "/")
+    next_week = reports.first_unplanned_week(visit.tx, hospital.today)
+    offered = (next_week + timedelta(weeks=offset) for offset in range(-12, 13))
     return render(
         visit,
         "plans/history.html",
         found=reports.summaries(visit.tx, *page_window(page)),
         page=page,
         trend=_trend(visit),
-        next_week=reports.first_unplanned_week(visit.tx, hospital.today),
+        next_week=next_week,
+        weeks=[(week, f"Week of {day(week)}") for week in offered if not store.approved_for(visit.tx, week)],
     )
 
 
 @router.get("/plans/{plan_id}")
 def plan_page(visit: Viewer, plan_id: Id) -> Response:
     plan = store.get(visit.tx, plan_id)
-    lines = store.lines_of(visit.tx, plan)
+    lines, overridden = store.lines_of(visit.tx, plan), {override.key for override in store.overrides_of(plan)}
     return render_plan(
         visit,
         plan,
         "plans/plan.html" if plan.projection else "plans/pending.html",
         admitted=by_specialty([line for line in lines if line.admitted]),
         due_left=due_left_waiting(lines),
-        changed=[line for line in lines if line.admitted != line.recommended or line.key in _overridden(plan)],
-        overridden=_overridden(plan),
+        changed=[line for line in lines if line.admitted != line.recommended or line.key in overridden],
+        overridden=overridden,
     )
 
 
@@ -96,10 +101,6 @@ def download_plan(visit: Viewer, plan_id: Id, kind: Format) -> Response:
 
 def by_specialty(lines: list[Line]) -> dict[str, list[Line]]:
     return {name: list(group) for name, group in groupby(lines, key=lambda line: line.specialty)}
-
-
-def _overridden(plan: Plan) -> set[int]:
-    return {override["key"] for override in plan.overrides}
 
 
 def _trend(visit: Visit) -> LineChart | None:

@@ -109,8 +109,13 @@ class WeekProblem:
             for candidate, reason, ahead in zip(self.candidates, decision.reasons, decision.ahead, strict=True)
             if candidate.key in named or self.model.is_due(candidate)
         ]
+        lines = [_displaced(ln) if ln.recommended and not ln.admitted and ln.key not in notes else ln for ln in lines]
         warnings = [solver_warning(self.model, self.candidates, found) for found in decision.warnings]
         return Proposal(decision, in_reading_order(lines), project(self.model, self.week, admitted), warnings)
+
+
+def _displaced(line: Line) -> Line:
+    return line._replace(reason=f"{line.reason}, after the planner's overrides")
 
 
 def seed_of(week: date) -> int:

@@ -19,7 +19,7 @@ from admitplan.scenarios.requests import REQUEST, ClearOverdue, WhatIf
 from admitplan.scenarios.service import specialty_of
 
 # About how many forecasts each kind takes, for the progress bar.
-_STEPS = {"changes": 2, "clear-overdue": 9, "trade-off": len(questions.MARGIN_FACTORS)}
+_STEPS = {"changes": 2, "clear-overdue": 9, "trade-off": len(questions.WAITING_FACTORS)}
 
 
 def compute_scenario(db: Database, job_id: int, progress: Progress) -> Save:
@@ -48,7 +48,7 @@ def compute_scenario(db: Database, job_id: int, progress: Progress) -> Save:
     elif isinstance(request, ClearOverdue):
         answer = questions.hours_to_clear(simulate, specialty_of(document, request), request.weeks)
     else:
-        answer = questions.trade_off(simulate, document)
+        answer = questions.trade_off(simulate, document.costs)
 
     def save(tx: Tx) -> None:
         if current := tx.scalar(select(Scenario).where(Scenario.job_id == job_id)):

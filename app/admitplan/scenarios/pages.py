@@ -114,8 +114,8 @@ def _proposed(document: HospitalDocument, source: Scenario, point: int) -> tuple
         name = f"{request.specialty} with {counted(answer.extra_hours, 'more hour')}"
         return name, questions.with_extra_hours(service.specialty_of(document, request), answer.extra_hours)
     if answer and point < len(answer.points):
-        cost = answer.points[point].waiting_cost
-        return f"Cost of waiting {number(cost, 4)}", questions.with_waiting_cost(cost)
+        chosen = answer.points[point]
+        return f"Waiting valued at {number(chosen.factor, 3)} times today's", Changes.parse(chosen.changes)
     raise NotFound("That question has no answer to start from.")
 
 

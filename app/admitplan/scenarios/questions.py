@@ -5,15 +5,15 @@ from math import ceil
 
 from admitplan.forecasts.results import Outlook
 from admitplan.forecasts.situation import WEEKS
-from admitplan.hospital.document import MAX_PRICE, HospitalDocument, Specialty
+from admitplan.hospital.document import MAX_PRICE, Costs, Specialty
 from admitplan.scenarios.changes import Changes, CostChanges, SpecialtyChanges
 from admitplan.scenarios.requests import Answer, TradeOffPoint, Trial
 
 # The outlook over so many weeks, under the changed settings.
 Simulate = Callable[[Changes, int], Outlook]
 
-# These scale the margin of waiting over surgery, so that waiting stays the dearer.
-MARGIN_FACTORS = (1 / 64, 1 / 16, 1 / 4, 1, 4, 16, 64)
+# These scale the costs of waiting and of operating together: both grow with the wait, so one alone does little.
+WAITING_FACTORS = (0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10)
 MOST_EXTRA_HOURS = 2_000
 
 
@@ -25,8 +25,10 @@ def with_extra_hours(specialty: Specialty, hours: int) -> Changes:
     return Changes(specialties=[SpecialtyChanges(name=specialty.name, or_hours=specialty.weekly_hours + hours)])
 
 
-def with_waiting_cost(cost: float) -> Changes:
-    return Changes(costs=CostChanges(waiting=cost))
+def with_waiting_scaled(costs: Costs, factor: float) -> Changes:
+    factor = min(factor, MAX_PRICE / costs.waiting)
+    surgery, waiting = (float(f"{factor * cost:.12g}") for cost in (costs.surgery, costs.waiting))
+    return Changes(costs=CostChanges(surgery=surgery, waiting=waiting))
 
 
 def hours_to_clear(simulate: Simulate, specialty: Specialty, weeks: int) -> Answer:
@@ -58,16 +60,15 @@ def hours_to_clear(simulate: Simulate, specialty: Specialty, weeks: int) -> Answ
     )
 
 
-def trade_off(simulate: Simulate, document: HospitalDocument) -> Answer:
-    costs, points = document.costs, []
-    for factor in MARGIN_FACTORS:
-        margin = float(f"{factor * (costs.waiting - costs.surgery):.3g}")
-        cost = costs.waiting if factor == 1 else min(costs.surgery + margin, MAX_PRICE)
-        outlook = simulate(with_waiting_cost(cost), WEEKS)
+def trade_off(simulate: Simulate, costs: Costs) -> Answer:
+    points = []
+    for factor in WAITING_FACTORS:
+        changes = with_waiting_scaled(costs, factor)
+        outlook = simulate(changes, WEEKS)
         points.append(
             TradeOffPoint(
-                waiting_cost=cost,
-                is_current=factor == 1,
+                factor=factor,
+                changes=changes.model_dump(exclude_unset=True),
                 overtime_hours=outlook.weekly_mean("overtime_hours"),
                 sicu_excess_bed_days=outlook.weekly_mean("sicu_excess_bed_days"),
                 waiting=outlook.weeks[-1].waiting.mean,

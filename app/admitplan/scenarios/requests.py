@@ -61,8 +61,8 @@ class Trial(BaseModel):
 
 
 class TradeOffPoint(BaseModel):
-    waiting_cost: float
-    is_current: bool
+    factor: float = Field(description="On the costs of waiting and of operating; 1 is today's")
+    changes: dict[str, Any] = Field(description="The same, as the changes of a scenario")
     overtime_hours: float = Field(description="Average a week")
     sicu_excess_bed_days: float = Field(description="Average a week")
     waiting: float = Field(description="Patients waiting after the last week")

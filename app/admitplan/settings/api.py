@@ -7,6 +7,7 @@ from admitplan.errors import NotFound
 from admitplan.hospital.document import HospitalDocument
 from admitplan.hospital.versions import Hospital, find_hospital, latest_version
 from admitplan.settings.service import require_version, save_hospital
+from admitplan.web.forms import whole_number
 from admitplan.web.routing import api_router
 from admitplan.web.visit import Admin, Viewer
 
@@ -30,8 +31,9 @@ def put_hospital(
     """Replace the whole document. To rename a specialty or group, keep its old name among its `aliases`."""
     if if_match is not None:
         latest = latest_version(visit.tx)
-        tags = {tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(",")}
-        require_version(visit.tx, latest if latest and tags & {"*", str(latest)} else -1)
+        tags = [tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(",")]
+        matches = latest and ("*" in tags or str(latest) in tags)
+        require_version(visit.tx, latest if matches else whole_number(tags[0]))
     return _reply(save_hospital(visit.tx, document))
 
 

@@ -1,11 +1,18 @@
 """From the settings forms to the parts of a hospital document."""
 
+from datetime import date
 from typing import Any
 
-from admitplan.errors import BadInput
-from admitplan.fields import name_key
-from admitplan.hospital.document import HospitalDocument, Specialty, parse_hospital
+from pydantic import Field
+
+from admitplan.errors import BadInput, Fault
+from admitplan.fields import Input, name_key
+from admitplan.hospital.document import HospitalDocument, Specialty, WeekCapacity, parse_hospital
 from admitplan.web.forms import nested, take_rows
+
+
+class _AllRooms(Input):
+    percent: float | None = Field(ge=0, le=300)
 
 
 def with_fields(document: HospitalDocument, form: dict[str, str]) -> HospitalDocument:
@@ -42,6 +49,27 @@ def with_specialty(document: HospitalDocument, old_name: str | None, new: Specia
         if new and hours is not None:
             capacity["or_hours"][new.name] = hours
     return parse_hospital(fields)
+
+
+def week_capacity_of(document: HospitalDocument, form: dict[str, str]) -> WeekCapacity:
+    """The form numbers the specialties, because a name may hold anything."""
+    boxes = {specialty.name: f"hours-{j}" for j, specialty in enumerate(document.specialties)}
+    fields = nested(form)
+    percent = _AllRooms.parse({"percent": fields.pop("percent", None)}).percent
+    hours = {} if percent is None else {s.name: round(s.weekly_hours * percent / 100, 2) for s in document.specialties}
+    hours |= {name: fields.pop(box) for name, box in boxes.items() if box in fields}
+    try:
+        return WeekCapacity.parse(fields | {"or_hours": hours})
+    except BadInput as refusal:
+        paths: dict[str | None, str] = {f"or_hours.{name}": box for name, box in boxes.items()}
+        faults = [Fault(fault.message, paths.get(fault.field, fault.field)) for fault in refusal.faults]
+        raise BadInput(refusal.message, faults) from None
+
+
+def with_week(document: HospitalDocument, old_week: date | None, new: WeekCapacity | None) -> HospitalDocument:
+    weeks = [capacity for capacity in document.week_capacities if capacity.week != old_week] + ([new] if new else [])
+    dumped = [capacity.model_dump(mode="json", exclude_unset=True) for capacity in sorted(weeks, key=lambda c: c.week)]
+    return parse_hospital(document.as_json() | {"week_capacities": dumped})
 
 
 def _with_aliases(fields: dict[str, Any], old_name: str | None) -> dict[str, Any]:

@@ -1,19 +1,18 @@
 """The settings forms. Each carries the version that it was opened on, so that no edit silently undoes another."""
 
-from datetime import date
 from typing import Any, Literal
 from zoneinfo import available_timezones
 
 from fastapi import Response
 
-from admitplan.errors import BadInput, Fault, NotFound
+from admitplan.errors import BadInput, NotFound
 from admitplan.fields import Week
-from admitplan.hospital.document import HospitalDocument, Specialty, WeekCapacity, parse_hospital
+from admitplan.hospital.document import HospitalDocument, Specialty
 from admitplan.hospital.versions import current_hospital, find_hospital
 from admitplan.settings import forms
 from admitplan.settings.costs import equivalences
 from admitplan.settings.service import require_version, save_hospital
-from admitplan.web.forms import nested, refusal_shows, whole_number
+from admitplan.web.forms import refusal_shows, whole_number
 from admitplan.web.pages import redirect, render
 from admitplan.web.routing import page_router
 from admitplan.web.visit import Admin, Viewer, Visit
@@ -60,15 +59,15 @@ def week_page(visit: Admin, week: Week | None = None) -> Response:
 @refusal_shows(week_page)
 def save_week(visit: Admin, week: Week | None = None) -> Response:
     document = _edited_document(visit)
-    capacity = _week_capacity(document, visit.form)
+    capacity = forms.week_capacity_of(document, visit.form)
     if capacity.week != week and document.capacity_of(capacity.week):
         raise BadInput.at("week", "That week already has its own capacity. Change it from the settings page")
-    return _saved(visit, _with_week(document, week, capacity))
+    return _saved(visit, forms.with_week(document, week, capacity))
 
 
 @router.post("/settings/week/remove")
 def remove_week(visit: Admin, week: Week) -> Response:
-    return _saved(visit, _with_week(_edited_document(visit), week, None))
+    return _saved(visit, forms.with_week(_edited_document(visit), week, None))
 
 
 @router.get("/settings/{part}")
@@ -107,21 +106,3 @@ def _specialty(document: HospitalDocument, name: str) -> Specialty:
     if specialty := document.specialty(name):
         return specialty
     raise NotFound(f"There is no specialty called {name!r}.")
-
-
-def _week_capacity(document: HospitalDocument, form: dict[str, str]) -> WeekCapacity:
-    """The form numbers the specialties, because a name may hold anything."""
-    fields = {f"or_hours.{specialty.name}": f"hours-{j}" for j, specialty in enumerate(document.specialties)}
-    hours = {path.partition(".")[2]: form[field] for path, field in fields.items() if form.get(field, "").strip()}
-    try:
-        rest = nested({name: value for name, value in form.items() if name not in fields.values()})
-        return WeekCapacity.parse(rest | {"or_hours": hours})
-    except BadInput as refusal:
-        faults = [Fault(fault.message, fields.get(fault.field or "", fault.field)) for fault in refusal.faults]
-        raise BadInput(refusal.message, faults) from None
-
-
-def _with_week(document: HospitalDocument, old_week: date | None, new: WeekCapacity | None) -> HospitalDocument:
-    weeks = [capacity for capacity in document.week_capacities if capacity.week != old_week] + ([new] if new else [])
-    dumped = [capacity.model_dump(mode="json", exclude_unset=True) for capacity in sorted(weeks, key=lambda c: c.week)]
-    return parse_hospital(document.as_json() | {"week_capacities": dumped})

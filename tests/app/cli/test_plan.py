@@ -1,0 +1,59 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from admitplan.examples import FOLDER
+from tests.support.hospitals import clinic
+
+
+def admitplan(*arguments, python=()):
+    command = [sys.executable, *python, "-m", "admitplan", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+@pytest.fixture
+def files(tmp_path):
+    (tmp_path / "hospital.json").write_text(json.dumps(clinic()))
+    (tmp_path / "list.csv").write_text(
+        "patient_id,specialty,urgency,listed_on,status\n"
+        "[red]007,ENT,Cat 2,2026-09-01,waiting\n"
+        "008,ENT,Cat 2,2026-09-01,suspended\n"
+    )
+    return tmp_path / "hospital.json", tmp_path / "list.csv"
+
+
+def test_the_regional_plan_keeps_under_its_ceilings_and_accounts_for_every_overdue_patient():
+    run = admitplan("plan", FOLDER / "regional.json", FOLDER / "regional.csv", "--week", "2026-12-21", "--json")
+    plan = json.loads(run.stdout)
+    for load in [*plan["projection"]["specialties"], plan["projection"]["sicu"]]:
+        assert load["planned"] <= load["capacity"] + load["ceiling"] + 1e-6
+    limits = {"Cat 1": 3, "Cat 2": 12, "Cat 3": 51}
+    named = plan["admissions"] + plan["due_left_waiting"]
+    assert sum(line["weeks_waited"] > limits[line["urgency"]] for line in named) == 489
+    assert all("ceiling" in line["reason"] for line in plan["due_left_waiting"])
+
+
+def test_the_table_shows_ids_as_they_are_and_leaves_out_the_suspended(files):
+    run = admitplan("plan", *files, "--week", "2026-12-21", "--policy", "fill")
+    assert "[red]007" in run.stdout
+    assert "Admissions: 1" in run.stdout
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [(["--week", "2026-12-22"], "Tuesday"), (["--week", "2026-12-21", "--policy", "best"], "best")],
+)
+def test_bad_arguments_exit_2_without_a_traceback(files, options, cause):
+    run = admitplan("plan", *files, *options)
+    assert (run.returncode, run.stdout) == (2, "")
+    assert cause in run.stderr
+    assert "Traceback" not in run.stderr
+
+
+def test_commands_that_do_not_solve_do_not_import_numba(files):
+    for arguments in ["--help"], ["read", *files, "--week", "2026-12-21"], ["token", "create", "t", "--role", "viewer"]:
+        run = admitplan(*arguments, python=["-X", "importtime"])
+        assert run.returncode == 0
+        assert "numba" not in run.stderr

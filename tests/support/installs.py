@@ -1,0 +1,89 @@
+"""Whole installs: one that has been used, the schema of a later version, and what must hold of any."""
+
+import shutil
+from collections import Counter
+from datetime import timedelta
+
+from sqlalchemy import select
+
+from admitplan.bundled import MIGRATIONS
+from admitplan.db.migrate import known_revisions
+from admitplan.events.models import Event
+from admitplan.jobs.models import Job
+from admitplan.plans.models import SETTLED, Plan, PlanLine, Stage
+from admitplan.server.tables import METADATA
+from admitplan.waitlist.models import EntryRow
+from tests.support.hospitals import WEEK, backlog, clinic, patient
+from tests.support.service import wait_for
+
+PASSWORD = "an invented pass phrase"
+NEXT_WEEK = WEEK + timedelta(weeks=1)
+
+
+def as_csv(patients):
+    return "patient_id,specialty,urgency,listed_on\n" + "".join(",".join(p.values()) + "\n" for p in patients)
+
+
+def use_every_feature(api, db):
+    """Leaves a closed week, an approved one, a draft, and entries in every state."""
+    api.put("/hospital", clinic())
+    api.post("/users", {"name": "zoë", "role": "admin", "password": PASSWORD})
+    api.put("/imports/mappings", {"specialties": {"ORL": "ENT"}})
+    api.post("/imports", content=as_csv(backlog()), headers={"Idempotency-Key": "first extract"})
+    api.add(patient("007", entry_id="left eye", expected_minutes=0.1 + 42.2), patient("Ω'\"/9", status="suspended"))
+    api.post("/patients/E12/remove", {"reason": "declined"})
+    first = api.plan()
+    api.post(f"/plans/{first['id']}/overrides", {"patient_id": "E11", "action": "include", "note": "Travels far"})
+    api.post(f"/plans/{first['id']}/approve")
+    api.post(f"/plans/{first['id']}/outcomes", {"cancelled": ["E11"]})
+    api.approved(NEXT_WEEK)
+    api.plan(NEXT_WEEK + timedelta(weeks=1))
+    for name in "More beds", "Deleted":
+        scenario = api.post("/scenarios", {"name": name, "changes": {"sicu_bed_days": 14}})
+    wait_until_idle(db)
+    assert api.raw("DELETE", f"/scenarios/{scenario['id']}").is_success
+
+
+def wait_until_idle(db):
+    def is_idle():
+        with db.read() as tx:
+            return not tx.scalar(select(Job.id).where(Job.finished_at.is_(None)).limit(1))
+
+    wait_for(is_idle)
+
+
+def all_rows(db):
+    with db.read() as tx:
+        return {name: Counter(map(repr, tx.execute(select(table)))) for name, table in METADATA.tables.items()}
+
+
+def later_migrations(folder, *statements):
+    """A copy of the migrations with one more, as a later version would have."""
+    shutil.copytree(MIGRATIONS, folder)
+    head = f"import time\nimport sqlalchemy as sa\nfrom alembic import op\ndown_revision = {known_revisions()[0]!r}\n"
+    body = "".join(f"    {statement}\n" for statement in statements)
+    (folder / "versions" / "later.py").write_text(f"{head}revision = 'later'\ndef upgrade():\n{body}")
+    return folder
+
+
+def assert_consistent(db):
+    """Every entry is in the one state that its history gives, and is held by at most one plan."""
+    with db.read() as tx:
+        entries = {entry.key: entry for entry in tx.scalars(select(EntryRow))}
+        history = tx.scalars(select(Event).where(Event.subject == "patient").order_by(Event.id)).all()
+        lines = select(PlanLine.key, Plan.id, Plan.stage, PlanLine.outcome).join(Plan).where(PlanLine.admitted)
+        held = [
+            (key, plan_id, "booked" if stage == Stage.APPROVED else "treated")
+            for key, plan_id, stage, outcome in tx.execute(lines.where(Plan.stage.in_(SETTLED)))
+            if stage == Stage.APPROVED or outcome == "treated"
+        ]
+        weeks = tx.scalars(select(Plan.week).where(Plan.stage.in_(SETTLED))).all()
+
+    in_a_plan = [(e.key, e.plan_id, e.status) for e in entries.values() if e.status in ("booked", "treated")]
+    assert sorted(held) == sorted(in_a_plan)
+    assert len(weeks) == len(set(weeks))
+    status_so_far = {}
+    for event in history:
+        assert (event.before or {}).get("status") == status_so_far.get(event.subject_id), event.label
+        status_so_far[event.subject_id] = event.after["status"]
+    assert status_so_far == {key: entry.status for key, entry in entries.items()}
