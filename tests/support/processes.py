@@ -11,11 +11,14 @@ import pytest
 from tests.support.service import Api, wait_for
 
 
+def launch(command, environment, log):
+    with log.open("wb") as output:
+        return subprocess.Popen(command, env=environment, stdout=output, stderr=subprocess.STDOUT)
+
+
 class Process:
-    def __init__(self, command, environment, log):
-        self.log = log
-        with log.open("wb") as output:
-            self.popen = subprocess.Popen(command, env=environment, stdout=output, stderr=subprocess.STDOUT)
+    def __init__(self, popen, log):
+        self.popen, self.log = popen, log
 
     def output(self):
         return self.log.read_text()
@@ -47,7 +50,6 @@ class Deployment:
 
     def __init__(self, config, folder):
         self.settings = config.model_dump(exclude_none=True)
-        self.program = [sys.executable, "-m", "admitplan"]
         self.processes, self._folder = [], folder
 
     @property
@@ -58,15 +60,17 @@ class Deployment:
 
     def start(self, *arguments):
         log = self._folder / f"{arguments[0]}-{len(self.processes)}.log"
-        process = Process([*self.program, *arguments], self.environment, log)
-        self.processes.append(process)
-        return process
+        self.processes.append(Process(self.launch(arguments, log), log))
+        return self.processes[-1]
+
+    def launch(self, arguments, log):
+        return launch([sys.executable, "-m", "admitplan", *arguments], self.environment, log)
 
     def serve(self):
         return self.start("serve", "--port", "0")
 
     def run(self, *arguments):
-        command = [*self.program, *arguments]
+        command = [sys.executable, "-m", "admitplan", *arguments]
         return subprocess.run(command, env=self.environment, capture_output=True, text=True, timeout=180, check=False)
 
     def close(self):
