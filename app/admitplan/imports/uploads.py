@@ -54,7 +54,9 @@ class Upload:
             "urgencies": reading.unknown_urgencies,
             "statuses": reading.unknown_statuses,
         }
-        words = {columns: [Word(c.label, c.field or IGNORE, c.example) for c in reading.columns[:300]]}
+        words = {
+            columns: [Word(c.label, "" if c.contested else c.field or IGNORE, c.example) for c in reading.columns[:300]]
+        }
         for kind, counts in unknown.items():
             answered = self.answers.words(kind)
             asked = [word for word in sorted(counts, key=lambda word: -counts[word]) if len(word) <= MAX_WORD_LENGTH]
@@ -66,7 +68,14 @@ class Upload:
             kind: [(meaning, meaning_label(kind, meaning)) for meaning in meanings]
             for kind, meanings in possible_meanings(document).items()
         }
-        return {"upload": self, "reading": reading, "words": words, "options": options, "columns_kind": columns}
+        return {
+            "upload": self,
+            "reading": reading,
+            "words": words,
+            "options": options,
+            "columns_kind": columns,
+            "field_labels": FIELD_LABELS,
+        }
 
 
 def meaning_label(kind: Kind, meaning: str) -> str:

@@ -94,11 +94,13 @@ def weeks_covered(days: Iterable[date]) -> int:
 
 
 def listing_rates(hospital: HospitalDocument, listings: Iterable[Listing], today: date) -> dict[tuple[str, str], float]:
-    """Listings a week by specialty and group, over the first third of the group's wait, before many have left."""
+    """Listings a week by specialty and group, over the early part of the group's wait, before many have left."""
     past = [listing for listing in listings if listing[2] <= today]
     extracted_on = max((listed_on for _, _, listed_on in past), default=today)
     windows = {
-        (specialty.name, group.name): min(max(group.max_wait_weeks // 3, 1), _LONGEST_LISTING_WINDOW)
+        (specialty.name, group.name): min(
+            max(group.max_wait_weeks // 3, 2), group.max_wait_weeks, _LONGEST_LISTING_WINDOW
+        )
         for specialty in hospital.specialties
         for group in specialty.urgency_groups
     }

@@ -8,7 +8,8 @@ _NULLS = frozenset(
     ["", "null", "(null)", "[null]", "<null>", "\\n", "none", "nil", "na", "n/a", "<na>", "nan", "nat", "(blank)"]
 ) | frozenset(["-", "--", "–", "—", "."])
 _DATE_LIKE = re.compile(
-    r"\d[-/.]\d\d?[-/.]\d|\d[-/. ]*(?:st|nd|rd|th)?[-/. ]*[^\W\d]{3,9}[-/., ]*\d\d|[^\W\d]{3}\.? +\d\d?\w{0,2},? +\d{4}"
+    r"\d[-/.]\d\d?[-/.]\d|\d(?:st|nd|rd|th)?[-/. ]{0,3}[^\W\d]{3,9}[-/., ]{0,3}\d\d"
+    r"|[^\W\d]{3}\.? +\d\d?\w{0,2},? +\d{4}"
     r"|(?<!\d)(?:[34]\d{4}|20\d{6})(?!\d)"
 )
 # An export puts an apostrophe before these, so that a spreadsheet does not run the cell as a formula.

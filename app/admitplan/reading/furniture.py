@@ -21,7 +21,7 @@ _UNIT = re.compile(
     r"|min(?:ute)?s?|h(?:ou)?r?s?|days?|d|required|optional|-",
     re.I,
 )
-_ID_LIKE = re.compile(r"\S*\d\S*|[\d -]+")
+_ID_LIKE = re.compile(r"(?=\S*\d)\S+|[\d -]+")
 
 
 def looks_like_id(cell: str) -> bool:
@@ -44,6 +44,8 @@ def is_furniture(cells: list[str], read: dict[str, str]) -> bool:
         return not _outweighs_report_word(filled, values)
     if len(filled) == 1 and _is_unsplit_row(filled[0]):
         return False
+    if len(values) <= 2 and _is_caption(values.get("patient_id", "")):
+        return True
     if len(values) != 1:
         return not values
     [(name, cell)] = values.items()
@@ -60,6 +62,13 @@ def _outweighs_report_word(filled: list[str], values: dict[str, str]) -> bool:
         return sum(not cell.replace(".", "").isdigit() for cell in values.values()) + has_id >= 2
     is_whole = "specialty" in values and "urgency" in values and looks_like_date(values.get("listed_on", ""))
     return is_whole and not any(cell.endswith(":") for cell in filled)
+
+
+def _is_caption(cell: str) -> bool:
+    """Words, a date or a page count, where an id would be."""
+    return bool(
+        re.fullmatch(r"[^\d ]+ \D+|\d\d?[/.]\d\d?[/.]\d{2,4}( .*)?|\d{4}-\d\d-\d\d( .*)?|\d\d? ?/ ?\d\d?", cell)
+    )
 
 
 def _is_unsplit_row(line: str) -> bool:

@@ -71,16 +71,17 @@ WAITING_LIST = Layout(
         "status": (
             "status, waiting list status, list status, entry status, current status, waiting status",
             "status name, status code, patient status, ready for care status, ready for surgery status, "
-            "readiness status, readiness, rfc status, state, stato, statut, estado",
+            "readiness status, readiness, rfc status, stato, statut, estado",
         ),
         "suspended": ("suspended, suspended flag, is suspended, on hold, not ready for care, nrfc, not ready",),
         "ready": ("ready for care, ready for surgery, rfc, rfs, ready for care flag, ready",),
-        "removed": (
-            "removed, removed flag, is removed",
+        "removed": ("removed, removed flag, is removed, removed from list",),
+        "removed_on": (
             "removal date, date removed, removed on, date removed from list, waiting list removal date",
             "removal reason, reason removed, removal reason code",
-            "cancelled, canceled, done, completed, treated",
         ),
+        "cancelled": ("cancelled, canceled, cancelled flag",),
+        "done": ("done, completed, treated, operated",),
         "available_from": (
             "available from, available from date, date available, available date, ready from, not before",
             "suspended until, suspension end, suspension end date, unavailable until, ready for care date, "
@@ -150,7 +151,10 @@ FIELD_LABELS = {
     "status": "Status",
     "suspended": "Suspended (yes or no)",
     "ready": "Ready for surgery (yes or no)",
-    "removed": "Removed (yes, a date or a reason)",
+    "removed": "Removed (yes or no)",
+    "removed_on": "Date or reason of removal",
+    "cancelled": "Cancelled (yes or no)",
+    "done": "Done (yes or no)",
     "available_from": "Available from",
     "not_ready_days": "Days not ready",
     "expected_minutes": "Expected minutes",

@@ -4,12 +4,15 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from enum import Enum
+from functools import lru_cache
 from typing import Protocol
 
 from admitplan.fields import name_key
 from admitplan.reading.mappings import IGNORE, Mappings, word_key
 
 _CLASS_WORDS = r"(?:clinical |urgency )?(?:category|priority|urgency|classe?|level|code|group)"
+_LONGEST_CELL = 200
+_own_key = lru_cache(maxsize=4096)(name_key)
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 
 
@@ -29,6 +32,7 @@ class Special(Enum):
 
 
 def match_specialty(cell: str, specialties: Sequence[Named], mappings: Mappings) -> str | Special | None:
+    cell = cell[:_LONGEST_CELL]
     without_code = re.sub(r"^\d+\s*[-–:]?\s+|\s*[-–(]\s*\d+\)?$", "", cell)
     for spelling in (cell, cell.replace("&", "and"), re.sub(r"\band\b", "", cell, flags=re.I), without_code):
         if found := _by_name(spelling, specialties):
@@ -37,7 +41,7 @@ def match_specialty(cell: str, specialties: Sequence[Named], mappings: Mappings)
 
 
 def match_urgency(cell: str, groups: Sequence[Named], mappings: Mappings) -> str | Special | None:
-    text = unicodedata.normalize("NFKC", cell).casefold()
+    text = unicodedata.normalize("NFKC", cell[:_LONGEST_CELL]).casefold()
     found = _group(text, groups) or _by_mapping(cell, groups, mappings.urgencies)
     if found or re.match(r"\d+\s*[-–]\s*\d", text):
         return found
@@ -56,7 +60,7 @@ def postponed_group(groups: Sequence[Named]) -> str:
 
 def _by_name(text: str, items: Sequence[Named]) -> str | None:
     key = name_key(text)
-    return next((item.name for item in items if key in map(name_key, (item.name, *item.aliases))), None)
+    return next((item.name for item in items if key in map(_own_key, (item.name, *item.aliases))), None)
 
 
 def _by_mapping(cell: str, items: Sequence[Named], mapped: dict[str, str]) -> str | Special | None:

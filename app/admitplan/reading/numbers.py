@@ -54,7 +54,7 @@ class AmountColumn:
         return values
 
     def _look_like_hours(self, table: Table, name: str) -> bool:
-        bare = (cell.replace(",", ".") for cell in table.values.get(name, []))
+        bare = (cell[:40].replace(",", ".") for cell in table.values.get(name, []))
         numbers = [float(cell) for cell in bare if re.fullmatch(r"\d*\.?\d+", cell) and float(cell)]
         return bool(numbers) and median(numbers) < _SHORTEST_USUAL_MINUTES and max(numbers) <= 24
 

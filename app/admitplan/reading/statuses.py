@@ -1,5 +1,6 @@
 """What a row says about whether its patient is still waiting."""
 
+import re
 from typing import Literal, get_args
 
 from admitplan.fields import name_key
@@ -44,6 +45,9 @@ def marks_removal(cell: str) -> bool:
     """A removal column holds a yes, a date or a reason for those who have left the list."""
     if cell.startswith("#"):
         raise Unreadable(f"{quoted(cell)} is a spreadsheet error")
+    # A column called "Cancelled" may count earlier cancellations.
+    if re.fullmatch(r"[2-9]", cell):
+        raise Unreadable(f"{quoted(cell)} is neither yes, no, a date nor a reason")
     if cell.lower() in _YES:
         return True
     says_no = is_null(cell) or cell.lower() in _NO or name_key(cell) in ("", "notremoved", "notapplicable")

@@ -21,6 +21,8 @@ class Column:
     label: str
     field: str | None
     example: str
+    # Whether another column could equally be its field.
+    contested: bool = False
 
 
 @dataclass
@@ -39,6 +41,7 @@ class Table:
     counts_days_from_1904: bool = False
     # What must be settled before any row can be trusted.
     questions: list[Fault] = field(default_factory=list)
+    contested_fields: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
 
     def label(self, name: str) -> str:
@@ -133,6 +136,7 @@ def _choose_columns(table: Table, section: Section, meanings: Meanings) -> dict[
                     f"The columns {both} could both be {name}, and they differ. Choose in the preview, or rename one"
                 )
                 table.questions.append(Fault(message, name, section.header_line))
+                table.contested_fields.add(name)
                 break
     return chosen
 
@@ -140,11 +144,12 @@ def _choose_columns(table: Table, section: Section, meanings: Meanings) -> dict[
 def _append(table: Table, section: Section, chosen: dict[str, int], *, named: bool) -> None:
     before, count = len(table.lines), len(section.lines)
     fields = {position: name for name, position in chosen.items()}
+    contested = {at for name in table.contested_fields for at in section.header.candidates.get(name, ())}
     listed = {column.label for column in table.columns}
     for position, label in enumerate(section.header.labels):
         if label and label not in listed:
             example = section.examples[position] if position < len(section.examples) else ""
-            table.columns.append(Column(label[:120], fields.get(position), example[:60]))
+            table.columns.append(Column(label[:120], fields.get(position), example[:60], position in contested))
     for name in {*chosen, *table.values}:
         cells = section.columns[chosen[name]] if name in chosen else [""] * count
         table.values.setdefault(name, [""] * before).extend(cells)

@@ -98,6 +98,7 @@ class _RowReader:
         self._sicu_days = cache(AmountColumn(table, "sicu_days", "days", MAX_SICU_DAYS).read)
         self._status_of = cache(lambda cell: match_status(cell, mappings))
         self._marks_removal = cache(marks_removal)
+        self._removal_fields = [name for name in ("done", "removed", "removed_on", "cancelled") if name in table.values]
 
     def read(self, cells: RowCells) -> ListRow | NotWaiting | None:
         """None if the row is at fault."""
@@ -144,8 +145,13 @@ class _RowReader:
         )
 
     def _status(self, cells: RowCells) -> Status | None:
-        if cells.read("removed", self._marks_removal):
-            return "treated" if self._status_of(cells.text("status")) == "treated" else "removed"
+        for name in self._removal_fields:
+            if cells.read(name, self._marks_removal):
+                return (
+                    "treated"
+                    if "treated" in (self._status_of(cells.text("status")), self._status_of(name))
+                    else "removed"
+                )
         status = cells.read("status", self._status_word)
         suspended, ready = cells.read("suspended", read_flag), cells.read("ready", read_flag)
         if status in (None, "waiting") and (suspended or ready is False):

@@ -49,6 +49,12 @@ def test_a_file_that_cannot_be_read_comes_back_to_the_upload_form(pages, hospita
         assert cause in reply.text
 
 
+def test_either_of_two_rival_columns_can_be_chosen(pages, api, hospital):
+    asked = preview(pages, b"MRN,Service,Priority,Date listed,Listing date\n1,ENT,1,2026-01-01,2026-11-03")
+    submit(pages, submit(pages, asked, "packed", {"columns.3.meaning": "listed_on"}), "packed", {"confirm": "yes"})
+    assert api.get("/patients/1")["listed_on"] == "2026-01-01"
+
+
 def test_a_mapping_can_be_forgotten(pages, api, hospital):
     api.put("/imports/mappings", {"specialties": {"ORL": "ENT"}})
     submit(pages, pages.get("/imports"), "word")

@@ -45,7 +45,7 @@ def test_specialties_can_be_merged_and_left_out_and_next_weeks_file_still_matche
     [ears] = hospital["specialties"]
     assert (ears["name"], ears["aliases"], ears["max_overtime_hours"]) == ("Ears", ["ENT", "ORL"], 1)
     assert (hospital["sicu_bed_days"], hospital["max_sicu_excess_bed_days"]) == (14, 2)
-    assert [group["arrival_rate"] for group in ears["urgency_groups"]] == [1, 0.25, 0.12]
+    assert [group["arrival_rate"] for group in ears["urgency_groups"]] == [0.5, 0.25, 0.12]
     report = api.post("/imports", content=LIST, params={"mode": "full-list"})
     assert (report["unchanged"], report["not_waiting"], api.count("suspended")) == (3, 2, 1)
 

@@ -31,6 +31,9 @@ FIRST, SECOND = ",".join(ONE), ",".join(TWO)
         f"Procedure,{HEADER}\nTotal hip replacement,{FIRST}\nNote: left side,{SECOND}",
         "\n".join(",".join(f"'{cell}'" for cell in row) for row in (NAMES, ONE, TWO)),
         writers.delimited([NAMES, ONE, TWO], " "),
+        f"{HEADER},State\n{FIRST},NSW\nSt Elsewhere,,,18/12/2026\n{SECOND},VIC\n18/12/2026 09:14\n1 / 1",
+        "MIME-Version: 1.0\nContent-Type: text/html\nContent-Transfer-Encoding: quoted-printable\n\n"
+        + writers.html([NAMES, ONE, TWO]).replace("Surgery", "Sur=\ngery"),
         "\n".join(map("  ".join, writers.padded([["", *NAMES], [0, *ONE], [1, *TWO]]))),
         "| " + "\n| ".join(map(" | ".join, [NAMES, [":--"] * 4, ONE, TWO])),
     ],

@@ -216,6 +216,12 @@ def test_a_file_says_who_is_still_waiting(name, cells, statuses, gone):
     assert ([row.status for row in reading.rows], len(reading.not_waiting), reading.faults) == (statuses, gone, [])
 
 
+def test_each_column_that_marks_a_removal_counts():
+    reading = read(f"{HEADER},Removal date,Cancelled,Done\n1,ENT,1,2026-11-03,,Y,N\n2,ENT,1,2026-11-03,,N,Y")
+    assert [row.kind for row in reading.not_waiting] == ["removed", "treated"]
+    assert column("Cancelled", "2").faults
+
+
 def test_an_unknown_status_is_not_taken_as_waiting():
     reading = column("status", "Pending review")
     assert (reading.rows, reading.unknown_statuses) == ([], {"Pending review": 1})

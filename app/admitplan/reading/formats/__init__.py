@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from admitplan.errors import BadInput
 from admitplan.reading.formats.delimited import HeaderScore, text_sheet
 from admitplan.reading.formats.encoding import decode
-from admitplan.reading.formats.markup import is_markup, markup_sheets
+from admitplan.reading.formats.markup import archived_pages, is_markup, markup_sheets
 from admitplan.reading.formats.sheet import Sheet
 from admitplan.reading.limits import MAX_BYTES, too_large
 
@@ -36,7 +36,7 @@ def open_sheets(content: bytes, header_score: HeaderScore) -> Iterator[Sheet]:
         from admitplan.reading.formats.xls import xls_sheets
 
         return xls_sheets(content)
-    text = decode(content)
+    text = decode(archived_pages(content) if content[:13].lower() == b"mime-version:" else content)
     if not text.strip():
         raise BadInput("The file is empty.")
     if sum(character < "\t" or "\x0e" <= character < "\x1b" for character in text[:2000]) > 40:

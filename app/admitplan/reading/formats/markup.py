@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from email import message_from_bytes
 from html.parser import HTMLParser
 
 from admitplan.errors import BadInput
@@ -15,8 +16,14 @@ _CHUNK = 256 * 1024
 
 def is_markup(text: str) -> bool:
     return bool(
-        re.match(r"\s*<(\?xml|!doctype|!--|html|head|meta|body|div|style|table|h\d|p>|\w*:?workbook)", text, re.I)
+        re.match(r"\s*<(\?xml|!doctype|!--|html|head|meta|body|div|style|table|tr|h\d|p>|\w*:?workbook)", text, re.I)
     )
+
+
+def archived_pages(content: bytes) -> bytes:
+    """The HTML inside a single-file web page (MHTML)."""
+    parts = (part for part in message_from_bytes(content).walk() if part.get_content_type() == "text/html")
+    return b"<html>" + b"".join(page for part in parts if isinstance(page := part.get_payload(decode=True), bytes))
 
 
 def markup_sheets(text: str) -> Iterator[Sheet]:

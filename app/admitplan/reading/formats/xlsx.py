@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
@@ -80,12 +81,17 @@ def _survey(content: bytes) -> dict[str, list[Merge]]:
                 "The file is a zip archive or another kind of document (such as ods, xlsb, Numbers or Word), "
                 "not an xlsx workbook. Save the table as xlsx or CSV."
             )
-        return {part.filename: _survey_part(archive, part) for part in parts if not _NEVER_LOADED.match(part.filename)}
+        totals = Counter[str]()
+        return {
+            part.filename: _survey_part(archive, part, totals)
+            for part in parts
+            if not _NEVER_LOADED.match(part.filename)
+        }
 
 
-def _survey_part(archive: ZipFile, part: ZipInfo) -> list[Merge]:
+def _survey_part(archive: ZipFile, part: ZipInfo, totals: Counter[str]) -> list[Merge]:
     merges: list[Merge] = []
-    rows = cells = tags = 0
+    rows = 0
     with archive.open(part) as stream:
         chunk = stream.read(_CHUNK)
         item_end = b"row>" if b"sheetData" in chunk else b"si>" if re.search(rb"[<:]sst\b", chunk[:500]) else None
@@ -95,12 +101,12 @@ def _survey_part(archive: ZipFile, part: ZipInfo) -> list[Merge]:
             return []
         rest = b""
         while chunk:
-            tags += chunk.count(b"<")
+            totals["tags"] += chunk.count(b"<")
             *items, rest = (rest + chunk).split(item_end)
             if item_end == b"row>":
                 rows += sum(b"v>" in item or b"is>" in item for item in items)
-                cells += chunk.count(b"<c ") + chunk.count(b"<c>") + chunk.count(b"<c/")
-            check_size(rows, MAX_CELLS + 1 if tags > _MAX_TAGS else cells)
+                totals["cells"] += chunk.count(b"<c ") + chunk.count(b"<c>") + chunk.count(b"<c/")
+            check_size(rows, MAX_CELLS + 1 if totals["tags"] > _MAX_TAGS else totals["cells"])
             if len(rest) > 2 * _CHUNK:
                 raise too_large(f"a row of more than {MAX_COLUMNS:,} columns, or an oversized cell")
             chunk = stream.read(_CHUNK)
