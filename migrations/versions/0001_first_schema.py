@@ -234,6 +234,7 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["plan_id"], ["plans.id"], name=op.f("fk_entries_plan_id")),
         sa.PrimaryKeyConstraint("key", name=op.f("pk_entries")),
     )
+    op.create_index(op.f("ix_entries_listed_on"), "entries", ["listed_on"])
     op.create_index(op.f("ix_entries_patient_id"), "entries", ["patient_id"])
     op.create_index(op.f("ix_entries_plan_id"), "entries", ["plan_id"])
     op.create_index(

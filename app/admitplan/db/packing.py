@@ -1,4 +1,4 @@
-"""Long lists of rows, stored as one compressed JSON value."""
+"""A long table as one compressed JSON value. It is stored by column, so that reading it builds no object per row."""
 
 import zlib
 from collections.abc import Iterable, Sequence
@@ -8,10 +8,13 @@ import pydantic_core
 
 FORMAT = 1
 
-
-def pack(rows: Iterable[Sequence[Any]]) -> bytes:
-    return zlib.compress(pydantic_core.to_json({"format": FORMAT, "rows": [tuple(row) for row in rows]}), 3)
+Columns = dict[str, list[Any]]
 
 
-def unpack(content: bytes) -> list[list[Any]]:
-    return pydantic_core.from_json(zlib.decompress(content))["rows"]  # type: ignore[no-any-return]
+def pack(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
+    columns = list(zip(*rows, strict=True)) or [()] * len(names)
+    return zlib.compress(pydantic_core.to_json({"format": FORMAT, "columns": dict(zip(names, columns, strict=True))}), 3)
+
+
+def unpack(content: bytes) -> Columns:
+    return pydantic_core.from_json(zlib.decompress(content))["columns"]  # type: ignore[no-any-return]

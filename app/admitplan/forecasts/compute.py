@@ -6,7 +6,7 @@ from admitplan import clock
 from admitplan.db.database import Database, Tx
 from admitplan.db.packing import pack
 from admitplan.forecasts.models import StoredForecast
-from admitplan.forecasts.results import PlanForecast
+from admitplan.forecasts.results import LIKELY_WEEKS, PlanForecast
 from admitplan.forecasts.situation import RUNS, Situation, part_of
 from admitplan.hospital.versions import current_hospital
 from admitplan.jobs.runner import Progress, Save
@@ -44,11 +44,12 @@ def compute_forecast(db: Database, job_id: int, progress: Progress) -> Save:
         for step, policy in enumerate(others, 1)
     ]
     outlook = situation.outlook(model, plan.policy, own)
+    likely_weeks = ((c.key, *weeks) for c, weeks in zip(situation.candidates, own.likely_week, strict=True))
     stored = StoredForecast(
         plan_id=plan.id,
         job_id=job_id,
         result=PlanForecast(**dict(outlook), runs=RUNS, made_at=clock.now(), comparisons=comparisons).model_dump(),
-        likely_weeks=pack((c.key, *weeks) for c, weeks in zip(situation.candidates, own.likely_week, strict=True)),
+        likely_weeks=pack(("key", *LIKELY_WEEKS), likely_weeks),
     )
 
     def save(tx: Tx) -> None:

@@ -12,5 +12,5 @@ class StoredForecast(Base):
     plan_id: Mapped[int] = mapped_column(ForeignKey("plans.id"), primary_key=True)
     job_id: Mapped[int] = mapped_column(ForeignKey("jobs.id"))
     result: Mapped[JsonObject] = mapped_column(deferred=True)
-    # Packed rows of an entry's key and its three likely weeks.
+    # Packed: each entry's key, and its likely weeks counted from the plan's.
     likely_weeks: Mapped[bytes] = mapped_column(deferred=True)

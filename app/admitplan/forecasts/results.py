@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 import admitplan_solver as solver
 
 MEASURES = ("waiting", "overdue", "overtime_hours", "sicu_excess_bed_days")
+LIKELY_WEEKS = ("earliest", "middle", "latest")
 
 
 class Band(BaseModel):

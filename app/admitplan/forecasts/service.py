@@ -8,7 +8,7 @@ from admitplan.db.database import Tx
 from admitplan.db.packing import unpack
 from admitplan.errors import Conflict
 from admitplan.forecasts.models import StoredForecast
-from admitplan.forecasts.results import LikelyWeek, PlanForecast
+from admitplan.forecasts.results import LIKELY_WEEKS, LikelyWeek, PlanForecast
 from admitplan.forecasts.situation import WEEKS
 from admitplan.jobs.models import Job, JobStatus
 from admitplan.jobs.queue import enqueue
@@ -43,10 +43,12 @@ def latest_plan(tx: Tx) -> Plan | None:
 
 def likely_week(tx: Tx, plan: Plan, key: int) -> LikelyWeek | None:
     stored = tx.get(StoredForecast, plan.id)
-    is_current = stored and stored.job_id == plan.forecast_job_id
-    row = next((row for row in unpack(stored.likely_weeks) if row[0] == key), None) if stored and is_current else None
-    if row is None:
+    if stored is None or stored.job_id != plan.forecast_job_id:
         return None
-    earliest, middle, latest = (None if offset is None else plan.week + timedelta(weeks=offset) for offset in row[1:])
+    columns = unpack(stored.likely_weeks)
+    if key not in columns["key"]:
+        return None
+    offsets = (columns[name][columns["key"].index(key)] for name in LIKELY_WEEKS)
+    earliest, middle, latest = (None if offset is None else plan.week + timedelta(weeks=offset) for offset in offsets)
     ends = plan.week + timedelta(weeks=WEEKS - 1)
     return LikelyWeek(plan_id=plan.id, earliest=earliest, middle=middle, latest=latest, forecast_ends=ends)

@@ -4,11 +4,11 @@ from typing import Literal
 
 from admitplan.db.database import Tx
 from admitplan.errors import Conflict
-from admitplan.hospital.versions import current_hospital
+from admitplan.hospital.versions import current_hospital, latest_version
 from admitplan.plans import approval, store
 from admitplan.plans.candidates import Candidate, Model
 from admitplan.plans.explain import OVERRIDE_WARNINGS, reason_text, warning
-from admitplan.plans.models import Plan
+from admitplan.plans.models import Plan, Stage
 from admitplan.plans.projection import Projection, project
 from admitplan.plans.proposal import Line, Override
 from admitplan.plans.status import require_status
@@ -36,8 +36,14 @@ def unbook(tx: Tx, plan: Plan, entry: Entry, note: str) -> None:
     _amend(tx, plan, entry, "exclude", note)
 
 
-def live_projection(tx: Tx, plan: Plan, model: Model) -> Projection:
-    """Of those booked now, under today's settings: a room may have closed since approval."""
+def current_projection(tx: Tx, plan: Plan) -> Projection:
+    """The stored one, unless the settings have changed under an approved week: a room may have closed."""
+    if plan.stage == Stage.APPROVED and plan.hospital_version != latest_version(tx):
+        return _projection_of_booked(tx, plan, Model(current_hospital(tx).document))
+    return Projection.model_validate(plan.projection)
+
+
+def _projection_of_booked(tx: Tx, plan: Plan, model: Model) -> Projection:
     return project(model, plan.week, [Candidate.of(entry, plan.week) for entry in approval.booked_in(tx, plan)])
 
 
@@ -59,7 +65,7 @@ def _amend(tx: Tx, plan: Plan, entry: Entry, action: Literal["include", "exclude
     overrides.append(Override(key=entry.key, patient_id=entry.patient_id, action=action, note=note, by=tx.actor))
     store.save_overrides(plan, overrides)
 
-    projection = live_projection(tx, plan, model)
+    projection = _projection_of_booked(tx, plan, model)
     held_back = [o.patient_id for o in overrides if o.action == "exclude" and lines[o.key].due]
     plan.projection = projection.model_dump()
     plan.warnings = [

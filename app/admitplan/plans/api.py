@@ -10,7 +10,7 @@ from admitplan.plans.models import Plan
 from admitplan.plans.replies import PlannedPatient, PlanReply, patient_lists
 from admitplan.plans.reports import PlanSummary
 from admitplan.plans.suggestions import Suggestion
-from admitplan.plans.verdicts import verdicts
+from admitplan.plans.verdicts import left_waiting
 from admitplan.spreadsheets import Format
 from admitplan.waitlist import service as waitlist
 from admitplan.web.pages import DOWNLOAD_RESPONSES
@@ -48,10 +48,7 @@ def list_left_waiting(
     visit: Viewer, plan_id: Id, specialty: Name | None = None, limit: Limit = 100, offset: Offset = 0
 ) -> Items[PlannedPatient]:
     """Everyone whom the plan does not admit, each with the reason. Due patients come first."""
-    plan = store.get(visit.tx, plan_id)
-    found = verdicts(
-        visit.tx, plan, lambda c: specialty in (None, c.specialty), admitted=False, limit=capped(limit), offset=offset
-    )
+    found = left_waiting(visit.tx, store.get(visit.tx, plan_id), capped(limit), offset, specialty or "")
     return Items(items=[PlannedPatient.of(line) for line in found.items], total=found.total)
 
 
@@ -113,6 +110,14 @@ def record_outcomes(visit: Planner, plan_id: Id, reported: Outcomes, revision: R
     """Close the week. Everyone in the plan who is not named is recorded as treated."""
     plan = store.get(visit.tx, plan_id)
     outcomes.record_outcomes(visit.tx, plan, reported, revision)
+    return _reply(visit, plan)
+
+
+@router.post("/plans/{plan_id}/outcomes/correct")
+def correct_outcome(visit: Planner, plan_id: Id, choice: PatientChoice) -> PlanReply:
+    """Change a patient who was recorded as treated to cancelled. They return to the list with their clock intact."""
+    plan, entry = store.get(visit.tx, plan_id), waitlist.find(visit.tx, choice.patient_id, choice.entry_id)
+    outcomes.correct_to_cancelled(visit.tx, plan, entry, choice.note)
     return _reply(visit, plan)
 
 

@@ -24,7 +24,7 @@ from admitplan.web.visit import Planner
 
 router = page_router()
 
-Step = Literal["include", "exclude", "clear", "book", "unbook"]
+Step = Literal["include", "exclude", "clear", "book", "unbook", "correct"]
 
 
 class Noted(Input):
@@ -69,12 +69,15 @@ def step_page(visit: Planner, plan_id: Id, key: Id, step: Step) -> Response:
 @refusal_shows(step_page)
 def take_step(visit: Planner, plan_id: Id, key: Id, step: Step) -> Response:
     note = parse_form(Noted, visit.form).note
-    if step != "book" and step != "unbook":
+    if step in ("include", "exclude", "clear"):
         return redirect(visit, f"/plans/{plan_id}", _override(visit.tx, plan_id, key, step, note))
     plan, entry = store.get(visit.tx, plan_id), entries.get(visit.tx, key)
     if step == "book":
         amendments.book(visit.tx, plan, entry, note)
         return redirect(visit, f"/plans/{plan_id}", f"Patient {entry.patient_id} is booked.")
+    if step == "correct":
+        outcomes.correct_to_cancelled(visit.tx, plan, entry, note)
+        return redirect(visit, f"/patients/{key}", f"Patient {entry.patient_id} is back on the list.")
     amendments.unbook(visit.tx, plan, entry, note)
     path = f"/plans/{plan_id}/add?{urlencode({'specialty': entry.specialty})}"
     return redirect(visit, path, f"Patient {entry.patient_id} is waiting again. You can fill the gap here.")

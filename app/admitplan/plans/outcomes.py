@@ -5,7 +5,7 @@ from datetime import date
 
 from admitplan import clock
 from admitplan.db.database import Tx
-from admitplan.errors import BadInput, Fault
+from admitplan.errors import BadInput, Conflict, Fault
 from admitplan.hospital.versions import current_hospital
 from admitplan.plans import approval, store
 from admitplan.plans.inputs import Outcomes, SuspendedPatient
@@ -13,6 +13,7 @@ from admitplan.plans.models import Plan, Stage
 from admitplan.plans.status import require_status
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import Entry, Status
+from admitplan.waitlist.service import reopened
 
 
 def record_outcomes(tx: Tx, plan: Plan, outcomes: Outcomes, revision: int | None = None) -> None:
@@ -39,6 +40,16 @@ def record_outcomes(tx: Tx, plan: Plan, outcomes: Outcomes, revision: int | None
     store.save_lines(tx, plan, [ln._replace(outcome=outcome_of[ln.patient_id]) if ln.admitted else ln for ln in lines])
     plan.stage, plan.closed_at = Stage.CLOSED.value, clock.now()
     store.log(tx, plan, "closed", {"status": "approved"}, {"status": "closed", **Counter(outcome_of.values())})
+
+
+def correct_to_cancelled(tx: Tx, plan: Plan, entry: Entry, note: str) -> None:
+    """Put back a patient who was recorded as treated by mistake, and would otherwise miss their operation."""
+    if entry.plan_id != plan.id or entry.status != Status.TREATED:
+        raise Conflict(f"Patient {entry.patient_id} is not recorded as treated in this plan.")
+    waitlist.save(tx, "cancelled", [(entry, reopened(tx, entry))], note)
+    lines = store.lines_of(tx, plan)
+    store.save_lines(tx, plan, [ln._replace(outcome="cancelled") if ln.key == entry.key else ln for ln in lines])
+    store.log(tx, plan, "corrected", after={"patient_id": entry.patient_id, "outcome": "cancelled"}, note=note)
 
 
 def _outcome_by_patient(outcomes: Outcomes, booked: dict[str, Entry]) -> dict[str, str]:

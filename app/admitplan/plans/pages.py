@@ -11,7 +11,7 @@ from admitplan.hospital.versions import current_hospital, find_hospital
 from admitplan.plans import reports, store
 from admitplan.plans.models import Plan
 from admitplan.plans.proposal import Line, due_left_waiting
-from admitplan.plans.verdicts import verdicts
+from admitplan.plans.verdicts import left_waiting
 from admitplan.spreadsheets import Format
 from admitplan.web.charts import LineChart, Series
 from admitplan.web.pages import redirect, render
@@ -27,9 +27,16 @@ _TREND_WEEKS = 52
 
 def render_plan(visit: Visit, plan: Plan, template: str, **context: Any) -> Response:
     """A page under the plan's heading and tabs."""
-    standing, document = reports.standing_of(visit, plan), current_hospital(visit.tx).document
+    standing = reports.standing_of(visit, plan)
     return render(
-        visit, template, plan=plan, standing=standing, status=standing.heading.status, document=document, **context
+        visit,
+        template,
+        plan=plan,
+        standing=standing,
+        status=standing.heading.status,
+        approved=store.approved_for(visit.tx, plan.week),
+        document=current_hospital(visit.tx).document,
+        **context,
     )
 
 
@@ -68,16 +75,8 @@ def plan_page(visit: Viewer, plan_id: Id) -> Response:
 
 @router.get("/plans/{plan_id}/left-waiting")
 def left_waiting_page(visit: Viewer, plan_id: Id, specialty: str = "", q: Note = "", page: PageNumber = 1) -> Response:
-    plan, part = store.get(visit.tx, plan_id), q.casefold()
-    limit, offset = page_window(page)
-    found = verdicts(
-        visit.tx,
-        plan,
-        lambda candidate: specialty in ("", candidate.specialty) and part in candidate.patient_id.casefold(),
-        admitted=False,
-        limit=limit,
-        offset=offset,
-    )
+    plan = store.get(visit.tx, plan_id)
+    found = left_waiting(visit.tx, plan, *page_window(page), specialty, q)
     return render_plan(visit, plan, "plans/left_waiting.html", found=found, specialty=specialty, q=q, page=page)
 
 

@@ -13,8 +13,7 @@ from admitplan.db.paging import Paged, page_of
 from admitplan.hospital.versions import latest_version
 from admitplan.jobs.status import job_message
 from admitplan.plans import store
-from admitplan.plans.amendments import live_projection
-from admitplan.plans.candidates import Model
+from admitplan.plans.amendments import current_projection
 from admitplan.plans.models import SETTLED, Plan, PlanLine, Stage
 from admitplan.plans.projection import Projection
 from admitplan.plans.replies import PlanHeading
@@ -45,10 +44,9 @@ class Standing(NamedTuple):
 
 def standing_of(visit: Visit, plan: Plan) -> Standing:
     tx, present = visit.tx, Present(visit.tx)
-    projection = Projection.model_validate(plan.projection) if plan.projection else None
+    projection = current_projection(tx, plan) if plan.projection else None
     warnings = [warning["text"] for warning in plan.warnings]
-    if plan.stage == Stage.APPROVED and plan.hospital_version != present.hospital.version:
-        projection = live_projection(tx, plan, Model(present.hospital.document))
+    if projection:
         warnings += _capacity_cuts(Projection.model_validate(plan.projection), projection)
     if plan.stage in (Stage.DRAFT, Stage.APPROVED):
         warnings += [

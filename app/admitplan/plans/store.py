@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
-from sqlalchemy import delete, insert, select
+from sqlalchemy import ColumnElement, delete, insert, select
 
 from admitplan import clock
 from admitplan.db.base import JsonObject
@@ -34,12 +34,14 @@ def approved_for(tx: Tx, week: date) -> Plan | None:
 def problem_of(tx: Tx, plan: Plan) -> WeekProblem:
     """The plan's frozen inputs."""
     model = Model(hospital_at(tx, plan.hospital_version).document)
-    return WeekProblem(model, plan.week, plan.policy, list(map(Candidate._make, unpack(plan.snapshot))))
+    listed = unpack(plan.snapshot)
+    candidates = list(map(Candidate, *(listed[field] for field in Candidate._fields)))
+    return WeekProblem(model, plan.week, plan.policy, candidates)
 
 
-def lines_of(tx: Tx, plan: Plan) -> list[Line]:
+def lines_of(tx: Tx, plan: Plan, *conditions: ColumnElement[bool]) -> list[Line]:
     query = select(*(getattr(PlanLine, field) for field in Line._fields)).where(PlanLine.plan_id == plan.id)
-    return in_reading_order(list(map(Line._make, tx.execute(query))))
+    return in_reading_order(list(map(Line._make, tx.connection().execute(query.where(*conditions)).all())))
 
 
 def save_lines(tx: Tx, plan: Plan, lines: Sequence[Line]) -> None:
@@ -58,7 +60,7 @@ def save_overrides(plan: Plan, overrides: Sequence[Override]) -> None:
 
 def save_proposal(tx: Tx, plan: Plan, proposal: Proposal) -> None:
     save_lines(tx, plan, proposal.lines)
-    plan.verdicts = pack(zip(proposal.decision.reasons, proposal.decision.ahead, strict=True))
+    plan.verdicts = pack(("reason", "ahead"), zip(proposal.decision.reasons, proposal.decision.ahead, strict=True))
     plan.projection = proposal.projection.model_dump()
     plan.warnings = [*(w for w in plan.warnings if w["kind"] == "notice"), *proposal.warnings]
     mark_revised(tx, plan)

@@ -3,23 +3,23 @@
 from typing import Literal
 
 from pydantic import BaseModel, Field
-from sqlalchemy import and_, func, or_, select
+from sqlalchemy import or_
 
 from admitplan.db.database import Tx
 from admitplan.hospital.versions import current_hospital
 from admitplan.plans import approval, store
-from admitplan.plans.amendments import live_projection
+from admitplan.plans.amendments import current_projection
 from admitplan.plans.candidates import Candidate, Model
 from admitplan.plans.models import Plan
 from admitplan.plans.projection import Load
 from admitplan.plans.status import require_status
 from admitplan.waitlist import store as waitlist
-from admitplan.waitlist.entry import UNBOOKED, Status
+from admitplan.waitlist.entry import Status
 from admitplan.waitlist.models import EntryRow
 
 SHOWN = 25
 # Within a group the longest waiting rank first, so only the head of each queue can be suggested.
-_HEAD_OF_QUEUE = 4 * SHOWN
+_HEAD_OF_QUEUE = 2 * SHOWN
 
 Fit = Literal["fits in regular time", "needs overtime", "needs extra SICU use", "passes a ceiling"]
 
@@ -40,11 +40,11 @@ def suggest(tx: Tx, plan: Plan, specialty_name: str | None = None) -> list[Sugge
     """Those who fit under the ceilings first: the due in the admission rules' order, then others by priority score."""
     require_status(tx, plan, "approved", "fill a gap in it")
     model = Model(current_hospital(tx).document)
-    projection = live_projection(tx, plan, model)
+    projection = current_projection(tx, plan)
     specialties = {specialty.name: specialty for specialty in model.hospital.specialties}
     loads = {load.name: load for load in projection.specialties}
     ranked = []
-    for position, candidate in enumerate(_queue_heads(tx, plan, specialty_name)):
+    for position, candidate in enumerate(_queue_heads(tx, plan, model, specialty_name)):
         specialty, rooms = specialties[candidate.specialty], loads[candidate.specialty]
         hours = candidate.expected_minutes / 60 if candidate.expected_minutes else specialty.duration_hours.expected
         bed_days = specialty.sicu_days.expected if candidate.sicu_days is None else candidate.sicu_days
@@ -65,19 +65,19 @@ def _fit(rooms: Load, hours: float, sicu: Load, bed_days: float) -> Fit:
     return "needs extra SICU use" if bed_days and sicu.passes_capacity(bed_days) else "fits in regular time"
 
 
-def _queue_heads(tx: Tx, plan: Plan, specialty_name: str | None) -> list[Candidate]:
-    may_come = or_(
-        and_(EntryRow.status == Status.WAITING, EntryRow.available_from.is_(None)),
-        EntryRow.available_from <= plan.week,
-    )
-    place = func.row_number().over(
-        partition_by=(EntryRow.specialty, EntryRow.urgency), order_by=(EntryRow.clock_start, EntryRow.key)
-    )
-    queues = select(EntryRow.key, place.label("place")).where(EntryRow.status.in_(UNBOOKED), may_come)
-    if specialty_name:
-        queues = queues.where(EntryRow.specialty == specialty_name)
-    heads = queues.subquery()
-    entries = waitlist.load(tx, EntryRow.key.in_(select(heads.c.key).where(heads.c.place <= _HEAD_OF_QUEUE)))
+def _queue_heads(tx: Tx, plan: Plan, model: Model, specialty_name: str | None) -> list[Candidate]:
+    is_free = or_(EntryRow.available_from.is_(None), EntryRow.available_from <= plan.week)
+    queue = waitlist.select_entries().where(EntryRow.status == Status.WAITING, is_free)
+    queue = queue.order_by(EntryRow.clock_start, EntryRow.key).limit(_HEAD_OF_QUEUE)
+    entries = []
+    for specialty in model.document.specialties:
+        if specialty_name in (None, "", specialty.name):
+            in_specialty = EntryRow.specialty == specialty.name
+            entries += waitlist.load(
+                tx, in_specialty, EntryRow.status == Status.SUSPENDED, EntryRow.available_from <= plan.week
+            )
+            for group in specialty.urgency_groups:
+                entries += waitlist.fetch(tx, queue.where(in_specialty, EntryRow.urgency == group.name))
     held_back = {override.key for override in store.overrides_of(plan) if override.action == "exclude"}
     coming = {entry.patient_id for entry in approval.booked_in(tx, plan)}
     candidates = (Candidate.of(e, plan.week) for e in entries if e.key not in held_back and e.patient_id not in coming)

@@ -1,46 +1,61 @@
-"""What a plan decided about everyone on the list, not only the patients it names."""
+"""What a plan decided about everyone on its list, not only the patients it names."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
+
+from sqlalchemy import select
 
 from admitplan.db.database import Tx
-from admitplan.db.packing import unpack
+from admitplan.db.packing import Columns, unpack
 from admitplan.db.paging import Paged
+from admitplan.hospital.versions import hospital_at
 from admitplan.plans import store
-from admitplan.plans.candidates import Candidate
+from admitplan.plans.candidates import Candidate, Model
 from admitplan.plans.explain import reason_text
-from admitplan.plans.models import Plan
-from admitplan.plans.proposal import Line, due_left_waiting
+from admitplan.plans.models import Plan, PlanLine
+from admitplan.plans.proposal import Line
 from admitplan_solver import Reason
 
 
-def verdicts(
-    tx: Tx, plan: Plan, wanted: Callable[[Candidate], bool], *, admitted: bool | None, limit: int, offset: int
-) -> Paged[Line]:
-    """The wanted patients of the plan's list: the due first, then the nearest to admission."""
+def left_waiting(tx: Tx, plan: Plan, limit: int, offset: int, specialty: str = "", id_part: str = "") -> Paged[Line]:
+    """The due come first, in the admission rules' order, and then those nearest to admission."""
     if plan.verdicts is None:
         return Paged([], 0)
-    problem, decided = store.problem_of(tx, plan), unpack(plan.verdicts)
-    named = {line.key: line for line in store.lines_of(tx, plan)}
-    admitted_keys = {key for key, line in named.items() if line.admitted}
-    due_place = {line.key: place for place, line in enumerate(due_left_waiting(list(named.values())))}
-    ranked = sorted(
-        (due_place.get(candidate.key, len(due_place)), decided[position][1], position)
-        for position, candidate in enumerate(problem.candidates)
-        if admitted in (None, candidate.key in admitted_keys) and wanted(candidate)
+    listed, verdicts = unpack(plan.snapshot), unpack(plan.verdicts)
+    keys, id_part = listed["key"], id_part.casefold()
+    of_plan = select(PlanLine.key).where(PlanLine.plan_id == plan.id)
+    admitted = set(tx.scalars(of_plan.where(PlanLine.admitted)))
+    due = of_plan.where(PlanLine.due).order_by(
+        PlanLine.urgency_weight.desc(), PlanLine.weeks_waited.desc(), PlanLine.key
     )
-
-    def line_at(position: int) -> Line:
-        candidate, (reason, ahead) = problem.candidates[position], decided[position]
-        text = reason_text(problem.model, plan.policy, candidate, Reason(reason), ahead)
-        return named.get(candidate.key) or Line.of(
-            problem.model, candidate, recommended=False, admitted=False, reason=text
-        )
-
-    return Paged([line_at(position) for *_, position in ranked[offset : offset + limit]], len(ranked))
+    due_place = {key: place for place, key in enumerate(tx.scalars(due))}
+    positions = [
+        position
+        for position, key in enumerate(keys)
+        if key not in admitted
+        and (not specialty or listed["specialty"][position] == specialty)
+        and (not id_part or id_part in listed["patient_id"][position].casefold())
+    ]
+    positions.sort(key=lambda position: due_place.get(keys[position], len(due_place) + verdicts["ahead"][position]))
+    return Paged(_lines_at(tx, plan, listed, verdicts, positions[offset : offset + limit]), len(positions))
 
 
 def verdict_on(tx: Tx, plan: Plan, key: int) -> Line | None:
-    if line := next((line for line in store.lines_of(tx, plan) if line.key == key), None):
-        return line
-    found = verdicts(tx, plan, lambda candidate: candidate.key == key, admitted=None, limit=1, offset=0)
-    return found.items[0] if found.items else None
+    if named := store.lines_of(tx, plan, PlanLine.key == key):
+        return named[0]
+    listed = unpack(plan.snapshot)
+    if plan.verdicts is None or key not in listed["key"]:
+        return None
+    return _lines_at(tx, plan, listed, unpack(plan.verdicts), [listed["key"].index(key)])[0]
+
+
+def _lines_at(tx: Tx, plan: Plan, listed: Columns, verdicts: Columns, positions: Sequence[int]) -> list[Line]:
+    model = Model(hospital_at(tx, plan.hospital_version).document)
+    candidates = [Candidate._make(listed[field][position] for field in Candidate._fields) for position in positions]
+    named = {line.key: line for line in store.lines_of(tx, plan, PlanLine.key.in_([c.key for c in candidates]))}
+
+    def unnamed(candidate: Candidate, position: int) -> Line:
+        reason, ahead = Reason(verdicts["reason"][position]), verdicts["ahead"][position]
+        text = reason_text(model, plan.policy, candidate, reason, ahead)
+        return Line.of(model, candidate, recommended=False, admitted=False, reason=text)
+
+    return [named.get(c.key) or unnamed(c, position) for c, position in zip(candidates, positions, strict=True)]

@@ -1,5 +1,6 @@
 """The two long-running processes."""
 
+import gc
 import socket
 
 import uvicorn
@@ -32,6 +33,8 @@ def address_of(listener: socket.socket, config: Config) -> str:
 
 
 def serve(config: Config, db: Database, listener: socket.socket) -> None:
+    # With numba loaded a full collection takes a quarter of a second, and by default every few large pages start one.
+    gc.set_threshold(100_000)
     options = uvicorn.Config(
         create_app(config, db),
         log_config=None,

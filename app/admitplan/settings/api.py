@@ -5,9 +5,11 @@ from fastapi.responses import JSONResponse
 
 from admitplan.errors import NotFound
 from admitplan.hospital.document import HospitalDocument
-from admitplan.hospital.versions import Hospital, find_hospital, latest_version
+from admitplan.hospital.versions import Hospital, current_hospital, find_hospital, latest_version
+from admitplan.settings.costs import Equivalence, equivalences
 from admitplan.settings.service import require_version, save_hospital
 from admitplan.web.forms import whole_number
+from admitplan.web.params import Items
 from admitplan.web.routing import api_router
 from admitplan.web.visit import Admin, Viewer
 
@@ -35,6 +37,13 @@ def put_hospital(
         matches = latest and ("*" in tags or str(latest) in tags)
         require_version(visit.tx, latest if matches else whole_number(tags[0]))
     return _reply(save_hospital(visit.tx, document))
+
+
+@router.get("/hospital/costs")
+def explain_costs(visit: Viewer) -> Items[Equivalence]:
+    """What the costs mean: the weeks of waiting that an hour of overtime, or a SICU bed-day, is worth in each group."""
+    found = equivalences(current_hospital(visit.tx).document)
+    return Items(items=found, total=len(found))
 
 
 def _reply(hospital: Hospital) -> Response:

@@ -1,11 +1,11 @@
 """The costs in plain terms. Nobody knows their cost of waiting, but they can judge what it implies."""
 
-from typing import NamedTuple
+from pydantic import BaseModel
 
 from admitplan.hospital.document import HospitalDocument
 
 
-class Equivalence(NamedTuple):
+class Equivalence(BaseModel):
     """For one kind of patient, halfway to their limit: the weeks of further waiting that cost as much as a resource."""
 
     specialty: str
@@ -20,10 +20,15 @@ def equivalences(document: HospitalDocument) -> list[Equivalence]:
     for specialty in document.specialties:
         for group in specialty.urgency_groups:
             waited = max(1, group.max_wait_weeks // 2)
-            weekly = costs.waiting * specialty.importance * group.urgency * waited
+            # The floor keeps the ratios finite at the smallest costs that the document allows.
+            weekly = max(costs.waiting * specialty.importance * group.urgency * waited, 1e-100)
             found.append(
                 Equivalence(
-                    specialty.name, group.name, waited, costs.overtime_hour / weekly, costs.sicu_bed_day / weekly
+                    specialty=specialty.name,
+                    urgency=group.name,
+                    weeks_waited=waited,
+                    weeks_per_overtime_hour=costs.overtime_hour / weekly,
+                    weeks_per_bed_day=costs.sicu_bed_day / weekly,
                 )
             )
     return found

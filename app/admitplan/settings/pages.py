@@ -24,7 +24,8 @@ Part = Literal["costs", "capacity", "planning"]
 
 @router.get("/settings")
 def settings_page(visit: Viewer) -> Response:
-    return _page(visit, "overview") if find_hospital(visit.tx) else redirect(visit, "/")
+    hospital = find_hospital(visit.tx)
+    return _page(visit, "overview", equivalences=equivalences(hospital.document)) if hospital else redirect(visit, "/")
 
 
 @router.get("/settings/specialty")

@@ -25,7 +25,7 @@ class EntryRow(Base):
     patient_id: Mapped[str] = mapped_column(index=True)
     specialty: Mapped[str]
     urgency: Mapped[str]
-    listed_on: Mapped[date]
+    listed_on: Mapped[date] = mapped_column(index=True)
     entry_id: Mapped[str]
     status: Mapped[str]
     not_ready_days: Mapped[int]

@@ -112,11 +112,16 @@ def restore(tx: Tx, entry: Entry) -> Entry:
     """Undo a removal, as if it had never happened."""
     if entry.status != Status.REMOVED:
         raise Conflict(f"Patient {entry.patient_id} is {entry.status}, so there is no removal to undo.")
+    return _save(tx, "restored", entry, reopened(tx, entry))
+
+
+def reopened(tx: Tx, entry: Entry) -> Entry:
+    """An ended entry as it would be had it never ended, if there is still a place for it."""
     _same_entry(tx, entry)
     hospital = current_hospital(tx)
     specialty, urgency = exact_names(hospital.document, entry.specialty, entry.urgency)
     changed = entry._replace(specialty=specialty, urgency=urgency, ended_on=None, removal_reason=None)
-    return _save(tx, "restored", entry, changed.as_of(hospital.today))
+    return changed.unbooked(hospital.today)
 
 
 def suspension_date_reached(today: date) -> ColumnElement[bool]:

@@ -59,7 +59,7 @@ def commit_once(visit: Visit, response: Response) -> Response:
 
 def _replay(tx: Tx, visit: Visit) -> Response | None:
     stored = tx.get(StoredReply, _key(visit))
-    if stored is None:
+    if stored is None or stored.at < clock.now() - KEPT_FOR:
         return None
     if stored.request != _fingerprint(visit):
         raise BadInput.at("Idempotency-Key", "This key was already used for a different request")

@@ -130,6 +130,17 @@ def test_a_closed_week_stays_closed(api):
     assert api.count("treated") == 6
 
 
+def test_a_patient_recorded_as_treated_by_mistake_can_be_put_back(api, pages):
+    before, plan = api.get("/patients/E01"), api.approved(policy="fill")
+    api.post(f"/plans/{plan['id']}/outcomes/correct", {"patient_id": "E01"}, expect=409)
+    api.post(f"/plans/{plan['id']}/outcomes", {"cancelled": []})
+    pages.post(f"/plans/{plan['id']}/patients/2/correct")
+    corrected = api.post(f"/plans/{plan['id']}/outcomes/correct", {"patient_id": "E01"})
+    assert [line["outcome"] for line in corrected["admissions"][:3]] == ["cancelled", "cancelled", "treated"]
+    after = api.get("/patients/E01")
+    assert (after["status"], after["days_waited"]) == ("waiting", before["days_waited"])
+
+
 def test_unrecorded_outcomes_are_flagged_and_nobody_becomes_treated(api, set_time):
     plan = api.approved(policy="fill")
     assert not plan["outcomes_overdue"]

@@ -61,6 +61,7 @@ def test_only_an_empty_group_can_be_removed(api, pages):
     assert [group["name"] for group in api.get("/hospital")["specialties"][0]["urgency_groups"]] == ["Cat 2"]
 
 
-def test_the_cost_page_says_what_an_hour_of_overtime_is_worth(pages):
+def test_the_cost_page_says_what_an_hour_of_overtime_is_worth(api, pages):
     # 300 / (6 × 1 × 1 × 6 weeks waited)
     assert "8.3 more weeks" in pages.get("/settings/costs").text
+    assert api.get("/hospital/costs")["items"][1]["weeks_per_overtime_hour"] == pytest.approx(300 / 36)
