@@ -74,6 +74,9 @@ class Runner:
                     save(tx)
                     queue.finish(job)
             log.info("Job %d (%s) %s", claimed.id, claimed.kind, "finished" if job else "was taken over")
+        except DATABASE_OUTAGE:
+            # Trying again at once would use up every attempt on one outage.
+            raise
         except Exception as error:
             with self.db.write() as tx:
                 if job := queue.still_held(tx, claimed):

@@ -43,7 +43,8 @@ class RequestLog:
     def _record(self, scope: Scope, request_id: str, status: int, seconds: float) -> None:
         # Whatever a caller can choose freely stays out: it could name a patient, and would make endless series.
         method = scope["method"] if scope["method"] in HTTPMethod.__members__ else "OTHER"
-        route = getattr(scope.get("route"), "path", "(no route)").replace(":path}", "}")
+        other = "/static" if scope["path"].startswith("/static/") else "(no route)"
+        route = getattr(scope.get("route"), "path", other).replace(":path}", "}")
         self._metrics.count_request(method, route, status, seconds)
         if status < 400 and route in _ROUTINE:
             return
