@@ -1,8 +1,9 @@
 """Copying every row between two databases of the same schema revision."""
 
-from sqlalchemy import JSON, Connection, MetaData, Table, event, func, insert, select
+from sqlalchemy import JSON, ColumnElement, Connection, MetaData, Table, delete, event, func, insert, select, sql
 
 _BATCH_ROWS = 500
+_COUNTERS = sql.table("sqlite_sequence", sql.column("name"), sql.column("seq"))
 
 
 def tables_of(sqlite: Connection) -> list[Table]:
@@ -27,13 +28,41 @@ def copy_rows(source: Connection, target: Connection, tables: list[Table]) -> No
         rows = source.execute(select(table).order_by(*table.primary_key).execution_options(yield_per=_BATCH_ROWS))
         for batch in rows.mappings().partitions():
             target.execute(insert(table), [dict(row) for row in batch])
-        if target.dialect.name == "postgresql":
-            _settle_postgres(target, table)
+        if table.autoincrement_column is not None:
+            _continue_numbering(target, table, _last_number(source, table))
+        if _is_postgres(target):
+            # Until then, queries would be planned as for an empty table.
+            target.exec_driver_sql(f"ANALYZE {target.dialect.identifier_preparer.format_table(table)}")
 
 
-def _settle_postgres(target: Connection, table: Table) -> None:
-    """Number new rows after the copied ones, and tell the query planner about them."""
-    name = target.dialect.identifier_preparer.format_table(table)
-    if (key := table.autoincrement_column) is not None:
-        target.execute(select(func.setval(func.pg_get_serial_sequence(name, key.name), func.max(key))))
-    target.exec_driver_sql(f"ANALYZE {name}")
+def _last_number(connection: Connection, table: Table) -> int:
+    """The highest id ever given out. A deleted row's id lives on in the audit log."""
+    highest = connection.scalar(select(func.max(table.autoincrement_column))) or 0
+    if _is_postgres(connection):
+        counter = connection.scalar(select(func.pg_sequence_last_value(_sequence_of(table))))
+    elif _has_counters(connection):
+        counter = connection.scalar(select(_COUNTERS.c.seq).where(_COUNTERS.c.name == table.name))
+    else:
+        counter = None
+    return max(highest, counter or 0)
+
+
+def _continue_numbering(connection: Connection, table: Table, last: int) -> None:
+    if last and _is_postgres(connection):
+        connection.execute(select(func.setval(_sequence_of(table), last)))
+    elif last and _has_counters(connection):
+        connection.execute(delete(_COUNTERS).where(_COUNTERS.c.name == table.name))
+        connection.execute(insert(_COUNTERS).values(name=table.name, seq=last))
+
+
+def _sequence_of(table: Table) -> ColumnElement[str]:
+    """Null if the program numbers the table's rows itself."""
+    return func.pg_get_serial_sequence(table.name, table.primary_key.columns[0].name)
+
+
+def _has_counters(sqlite: Connection) -> bool:
+    return sqlite.dialect.has_table(sqlite, _COUNTERS.name)
+
+
+def _is_postgres(connection: Connection) -> bool:
+    return connection.dialect.name == "postgresql"
