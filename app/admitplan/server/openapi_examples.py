@@ -29,10 +29,13 @@ _PLAIN: dict[str, Any] = {"string": "…", "integer": 1, "number": 1.0, "boolean
 
 def add_examples(document: JsonObject) -> None:
     schemas = document["components"]["schemas"]
-    hospital = json.loads((examples.FOLDER / "small.json").read_bytes())
+    whole = {
+        "HospitalDocument": json.loads((examples.FOLDER / "small.json").read_bytes()),
+        "Changes": {"specialties": [{"name": "ENT", "or_hours": 36}]},
+    }
     for name, schema in schemas.items():
-        if name.partition("-")[0] == "HospitalDocument":
-            schema["examples"] = [hospital]
+        if example := whole.get(name.partition("-")[0]):
+            schema["examples"] = [example]
     for operation in (operation for path in document["paths"].values() for operation in path.values()):
         body = operation.get("requestBody", {})
         for message in (body, *operation["responses"].values()):
