@@ -57,11 +57,13 @@ class SicuStay(Input):
 class UrgencyGroup(Input):
     name: Name
     aliases: Aliases = Field(default_factory=list)
-    urgency: Weight
+    urgency: Weight = Field(description="Multiplies its patients' priority; higher is more urgent")
     max_wait_weeks: Annotated[int, Field(ge=1, le=260)]
-    arrival_rate: ArrivalRate
+    arrival_rate: ArrivalRate = Field(description="New patients a week")
     max_arrivals: Annotated[int, Field(ge=0, le=100_000)] | None = None
-    due_lead_weeks: Annotated[int, Field(ge=0, le=260)] = 0
+    due_lead_weeks: Annotated[int, Field(ge=0, le=260)] = Field(
+        default=0, description="Patients fall due this much early"
+    )
     max_wait_days: Annotated[int, Field(ge=1, le=3_650)] | None = None
 
     @property
@@ -72,10 +74,12 @@ class UrgencyGroup(Input):
 class Specialty(Input):
     name: Name
     aliases: Aliases = Field(default_factory=list)
-    importance: Weight
-    or_hours: Amount | None = None
+    importance: Weight = Field(description="Multiplies its patients' priority")
+    or_hours: Amount | None = Field(default=None, description="A week's OR hours; or give the blocks")
     blocks: Annotated[list[Block], Field(max_length=500)] = Field(default_factory=list)
-    max_overtime_hours: Amount | None = None
+    max_overtime_hours: Amount | None = Field(
+        default=None, description="Ceiling on planned load above the weekly hours"
+    )
     duration_hours: Duration
     sicu_days: SicuStay
     urgency_groups: Annotated[list[UrgencyGroup], Field(min_length=1, max_length=12)]
@@ -124,13 +128,17 @@ class WeeklyPlan(Input):
 
 class HospitalDocument(Input):
     name: Name = "Hospital"
-    discount: Annotated[float, Field(ge=0, lt=1)]
+    discount: Annotated[float, Field(ge=0, lt=1)] = Field(
+        description="What a cost next week counts, against one this week"
+    )
     costs: Costs
-    sicu_bed_days: Amount
-    sicu_availability: Availability
-    or_availability: Availability
-    max_sicu_excess_bed_days: Amount | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
+    sicu_bed_days: Amount = Field(description="SICU bed-days a week for elective patients")
+    sicu_availability: Availability = Field(description="The share of those bed-days that can be used")
+    or_availability: Availability = Field(description="The share of the OR hours that can be used")
+    max_sicu_excess_bed_days: Amount | None = Field(default=None, description="Ceiling on planned load above capacity")
+    date_order: Literal["dmy", "mdy"] | None = Field(
+        default=None, description="Settles dates that a file leaves ambiguous"
+    )
     policy: Policy = "adp"
     time_zone: Name | None = Field(None, description="An IANA name; the server's own zone if left out")
     weekly_plan: WeeklyPlan | None = None

@@ -68,9 +68,10 @@ def _complete(operation: JsonObject, route: APIRoute, method: str) -> None:
     operation |= {"security": [{"token": []}], "x-role": role}
     if method == "POST":
         operation.setdefault("parameters", []).append(_IDEMPOTENCY_KEY)
-        replayed = {
-            "description": "`true` if this is the stored reply to an earlier request",
-            "schema": {"type": "string"},
-        }
+        headers = {"Idempotent-Replayed": "`true` if this is the stored reply to an earlier request"}
+        # The routes that take the response do so to set this.
+        headers |= {"Location": "Where to read it"} if route.dependant.response_param_name else {}
         for reply in successes.values():
-            reply.setdefault("headers", {})["Idempotent-Replayed"] = replayed
+            reply["headers"] = {
+                name: {"description": text, "schema": {"type": "string"}} for name, text in headers.items()
+            }

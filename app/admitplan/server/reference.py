@@ -7,6 +7,7 @@ from fastapi import Response
 from markupsafe import Markup, escape
 
 from admitplan.db.base import JsonObject
+from admitplan.fields import MAX_ROW_ID
 from admitplan.web.pages import render
 from admitplan.web.problems import PROBLEM_RESPONSES
 from admitplan.web.routing import page_router
@@ -45,7 +46,7 @@ def reference_page(visit: Anyone) -> Response:
 
 def _prose(text: str) -> Markup:
     """Descriptions use one piece of Markdown: backticks for code."""
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(text)))
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _type_of(schema: JsonObject) -> Markup:
@@ -60,5 +61,6 @@ def _type_of(schema: JsonObject) -> Markup:
         kind = "list of " + _type_of(schema["items"])
     elif isinstance(schema.get("additionalProperties"), dict):
         kind = "object of " + _type_of(schema["additionalProperties"])
-    bounds = [words.format(f"{schema[key]:,.12g}") for key, words in _BOUNDS.items() if key in schema]
+    shown = {key for key, value in schema.items() if value != MAX_ROW_ID}
+    bounds = [words.format(f"{schema[key]:,.12g}") for key, words in _BOUNDS.items() if key in shown]
     return kind + Markup(' <span class="muted">({})</span>').format(", ".join(bounds)) if bounds else kind

@@ -71,6 +71,7 @@ def test_the_reference_page_shows_every_call_offline_and_without_signing_in(depl
     page.get_by_text("/api/v1/plans/{plan_id}/outcomes", exact=True).click()
     call = page.locator("#record_outcomes")
     assert all(words in call.inner_text() for words in ("planner role", "Idempotency-Key", '"cancelled"', "Reply 200"))
+    assert "<code>" not in page.inner_text("main")
     assert_accessible(page)
     broken_links = "links => links.filter(link => !document.getElementById(link.hash.slice(1))).map(link => link.hash)"
     assert page.locator("a[href^='#']").evaluate_all(broken_links) == []
