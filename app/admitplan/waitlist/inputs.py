@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 from admitplan.fields import MAX_EXPECTED_MINUTES, MAX_NOT_READY_DAYS, MAX_SICU_DAYS, Day, Identifier, Input, Name, Note
 
 NotReadyDays = Annotated[int, Field(ge=0, le=MAX_NOT_READY_DAYS)]
-ExpectedMinutes = Annotated[float, Field(gt=0, le=MAX_EXPECTED_MINUTES)]
+ExpectedMinutes = Annotated[float, Field(ge=1, le=MAX_EXPECTED_MINUTES)]
 SicuDays = Annotated[float, Field(ge=0, le=MAX_SICU_DAYS)]
 Urgency = Annotated[Name, BeforeValidator(lambda value: str(value) if type(value) in (int, float) else value)]
 
