@@ -3,10 +3,9 @@
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from sqlalchemy import insert
-
 from admitplan import clock
 from admitplan.db.base import JsonObject
+from admitplan.db.bulk import insert_rows
 from admitplan.db.database import Tx
 from admitplan.events.models import Event
 
@@ -30,4 +29,4 @@ def record(tx: Tx, happening: Happening) -> None:
 def record_all(tx: Tx, happenings: Iterable[Happening]) -> None:
     stamp = {"at": clock.now(), "actor": tx.actor}
     if rows := [happening._asdict() | stamp for happening in happenings]:
-        tx.connection().execute(insert(Event), rows)
+        insert_rows(tx, Event, rows)

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Select, bindparam, func, insert, select, update
+from sqlalchemy import ColumnElement, Select, bindparam, func, select, update
 
+from admitplan.db.bulk import insert_rows
 from admitplan.db.database import Tx
 from admitplan.errors import NotFound
 from admitplan.events.log import Happening, record_all
@@ -53,7 +54,7 @@ def add(tx: Tx, entries: Iterable[Entry], note: str = "") -> list[Entry]:
     last_key = tx.scalar(select(func.max(EntryRow.key))) or 0
     added = [Entry(key, *entry[1:]) for key, entry in enumerate(entries, last_key + 1)]
     if added:
-        tx.connection().execute(insert(EntryRow), [_columns(entry) for entry in added])
+        insert_rows(tx, EntryRow, [_columns(entry) for entry in added])
         record_all(tx, (_happening("added", None, entry, note) for entry in added))
     return added
 
