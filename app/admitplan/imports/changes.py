@@ -29,7 +29,8 @@ class ListState(NamedTuple):
     # The start of each suspension that a P5 or P6 row began, by patient id and entry id.
     postponed: dict[tuple[str, str], date]
     today: date
-    first_sent_on: date
+    # Whether this very file was imported on an earlier day.
+    sent_before: bool
 
 
 class RowOutcome(NamedTuple):
@@ -55,6 +56,7 @@ class Changes:
     mode: Mode
     outcomes: list[RowOutcome] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     added: list[Entry] = field(default_factory=list)
     updated: list[tuple[Entry, Entry]] = field(default_factory=list)
     restored: list[tuple[Entry, Entry]] = field(default_factory=list)
@@ -70,7 +72,7 @@ def reconcile(state: ListState, reading: ListReading, mode: Mode) -> Changes:
 
 class _Reconciler:
     def __init__(self, state: ListState, reading: ListReading, mode: Mode) -> None:
-        self._reading, self._mode, self._today, self._first_sent_on = reading, mode, state.today, state.first_sent_on
+        self._reading, self._mode, self._today, self._sent_before = reading, mode, state.today, state.sent_before
         self._stored = StoredEntries(state.entries, reading.rows)
         self._changes = Changes(mode, faults=list(reading.faults), postponed=dict(state.postponed))
         self._has_available_from = any(column.field == "available_from" for column in reading.columns)
@@ -129,7 +131,8 @@ class _Reconciler:
     def _ended(self, entry: Entry, row: ListRow) -> tuple[Outcome, str]:
         if entry.status == Status.TREATED:
             return "left_alone", f"treated in the week of {entry.ended_on}"
-        if self._mode == "full-list" and entry.removal_reason == ABSENT and not self._stored.has_open(entry):
+        is_relisted = self._stored.has_open(row.patient_id, row.entry_id or entry.entry_id)
+        if self._mode == "full-list" and entry.removal_reason == ABSENT and not is_relisted:
             back = self._updated(entry._replace(ended_on=None, removal_reason=None), row)
             self._changes.restored.append((entry, back))
             return "added", "back on the list: an earlier extract had left them out"
@@ -144,7 +147,7 @@ class _Reconciler:
         if was_postponed and row.status is None:
             row = replace(row, status="waiting")
         after = updated_entry(
-            entry, row, self._today, first_sent_on=self._first_sent_on, has_available_from=self._has_available_from
+            entry, row, self._today, sent_before=self._sent_before, has_available_from=self._has_available_from
         )
         if row.urgency_is_fallback and (was_postponed or entry.status != Status.SUSPENDED):
             self._note_postponed(after)
@@ -156,9 +159,15 @@ class _Reconciler:
 
     def _not_waiting(self, row: NotWaiting) -> None:
         entry = self._stored.take_for(row)
-        if entry is None or entry.status == Status.BOOKED:
+        if entry is None:
             return
-        if row.kind in ("treated", "removed"):
+        if entry.status == Status.BOOKED:
+            if row.kind == "removed":
+                self._changes.warnings.append(
+                    f"Patient {entry.patient_id} stays booked in plan {entry.plan_id}, "
+                    f"but on line {row.line} {row.reason}. Unbook them there if that is right."
+                )
+        elif row.kind in ("treated", "removed"):
             self._changes.removed.append(Absence(entry, row.reason))
         else:
             self._changes.to_decide.append(Absence(entry, row.reason))

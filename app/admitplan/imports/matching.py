@@ -40,14 +40,26 @@ class StoredEntries:
         own = [entry for entry in entries if self._is_same(entry, row)]
         current = next((entry for entry in own if entry.status in OPEN), None)
         ended = [entry for entry in own if entry.ended_on and row.listed_on <= entry.ended_on]
-        if current is None and not ended and row.entry_id is None:
-            current = self._only_other_entry(row, entries)
+        if current is None and row.entry_id is None and (not ended or any(entry.plan_id for entry in ended)):
+            others = [e for e in entries if e.status in OPEN and not self._is_named(e) and e.key not in self._taken]
+            if len(others) > 1 and not ended:
+                choices = ", ".join(repr(entry.entry_id) for entry in others)
+                raise Unreadable(
+                    f"{row.patient_id!r} has several open entries ({choices}), so the row needs an entry_id"
+                )
+            self._taken.update(entry.key for entry in others)
+            current = others[0] if others else None
         if current:
             self._taken.add(current.key)
             if current.listed_on == row.listed_on or not ended:
                 return current
-        # Of several, the one that was not removed by mistake, and so cannot come back, is the safer answer.
-        return min(ended, key=lambda entry: (entry.plan_id is None, -entry.key), default=None)
+        # Treatment settles it, whatever else became of the person's listings.
+        latest = min(ended, key=lambda entry: (entry.plan_id is None, -entry.key), default=None)
+        if latest:
+            self._taken.update(
+                e.key for e in entries if e is latest or (not row.entry_id and e.entry_id == latest.entry_id)
+            )
+        return latest
 
     def take_for(self, row: NotWaiting) -> Entry | None:
         """An earlier episode of the same person, with another listing date, is not their open entry."""
@@ -63,8 +75,8 @@ class StoredEntries:
                 return entry
         return None
 
-    def has_open(self, entry: Entry) -> bool:
-        return any(e.status in OPEN and e.entry_id == entry.entry_id for e in self._by_person[entry.patient_id])
+    def has_open(self, patient_id: str, entry_id: str) -> bool:
+        return any(entry.status in OPEN and entry.entry_id == entry_id for entry in self._by_person[patient_id])
 
     def _is_named(self, entry: Entry) -> bool:
         return (entry.patient_id, entry.entry_id) in self._named
@@ -75,15 +87,8 @@ class StoredEntries:
         # Only one side has an entry id, as when a patient was typed in before the extract had them.
         if (entry.entry_id and row.entry_id) or self._is_named(entry) or entry.key in self._taken:
             return False
-        has_own = any(e.status in OPEN and e.entry_id == (row.entry_id or "") for e in self._by_person[row.patient_id])
+        has_own = self.has_open(row.patient_id, row.entry_id or "")
         return not has_own and (entry.specialty, entry.listed_on) == (row.specialty, row.listed_on)
-
-    def _only_other_entry(self, row: ListRow, entries: list[Entry]) -> Entry | None:
-        others = [e for e in entries if e.status in OPEN and not self._is_named(e) and e.key not in self._taken]
-        if len(others) > 1:
-            choices = ", ".join(repr(entry.entry_id) for entry in others)
-            raise Unreadable(f"{row.patient_id!r} has several open entries ({choices}), so the row needs an entry_id")
-        return others[0] if others else None
 
     def _refuse_lost_zeros(self, row: ListRow) -> None:
         twin = self._unnamed_by_number.get((row.patient_id.lstrip("0"), row.specialty, row.listed_on))

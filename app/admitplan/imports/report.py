@@ -89,7 +89,7 @@ def import_report(reading: ListReading, changes: Changes, *, dry_run: bool) -> I
         "columns": reading.columns,
         "dates": reading.dates,
         "other_lines": reading.other_lines,
-        "notes": reading.notes,
+        "notes": changes.warnings + reading.notes,
     }
     return ImportReport.model_validate(report | count_rows(reading, changes), from_attributes=True)
 

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import date
 
 from sqlalchemy import delete, func, select
 
@@ -54,7 +53,7 @@ def preview(tx: Tx, file: ListFile, mode: Mode) -> Changes:
     postponed = {
         (row.patient_id, row.entry_id): row.suspended_from for row in tx.execute(select(Postponement.__table__))
     }
-    state = ListState(store.load(tx), postponed, file.hospital.today, _first_sent_on(tx, file))
+    state = ListState(store.load(tx), postponed, file.hospital.today, _was_sent_before_today(tx, file))
     return reconcile(state, file.reading, mode)
 
 
@@ -109,12 +108,10 @@ def _store(tx: Tx, file: ListFile, changes: Changes) -> None:
     record(tx, Happening("import", number, note, "imported", after=summary))
 
 
-def _first_sent_on(tx: Tx, file: ListFile) -> date:
-    """A file's totals of not-ready days are as of its first import, however often it is sent again."""
+def _was_sent_before_today(tx: Tx, file: ListFile) -> bool:
     imports = select(Event.at, Event.after).where(Event.subject == "import").order_by(Event.id.desc())
-    days = [
-        at.astimezone(file.hospital.document.zone).date()
-        for at, summary in tx.execute(imports.limit(_IMPORTS_LOOKED_BACK))
+    return any(
+        at.astimezone(file.hospital.document.zone).date() < file.hospital.today
+        for at, summary in tx.execute(imports.limit(_IMPORTS_LOOKED_BACK)).all()
         if summary and summary.get("sha256") == file.digest
-    ]
-    return min(days, default=file.hospital.today)
+    )

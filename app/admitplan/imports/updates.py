@@ -35,8 +35,8 @@ def new_entry(row: ListRow, today: date) -> Entry:
     ).as_of(today)
 
 
-def updated_entry(entry: Entry, row: ListRow, today: date, *, first_sent_on: date, has_available_from: bool) -> Entry:
-    """What the row does not say stays as it is. `first_sent_on` is when this very file was first imported."""
+def updated_entry(entry: Entry, row: ListRow, today: date, *, sent_before: bool, has_available_from: bool) -> Entry:
+    """What the row does not say stays as it is. `sent_before` if this very file was imported on an earlier day."""
     keeps_group = row.urgency_is_fallback and entry.specialty == row.specialty
     changed = entry._replace(
         entry_id=row.entry_id or entry.entry_id,
@@ -47,10 +47,12 @@ def updated_entry(entry: Entry, row: ListRow, today: date, *, first_sent_on: dat
         sicu_days=entry.sicu_days if row.sicu_days is None else row.sicu_days,
     )
     changed = _with_availability(changed.as_of(today), row, today, has_available_from)
-    if row.not_ready_days is not None and row.not_ready_days not in map(entry.stopped_days, (today, first_sent_on)):
+    total, counted = row.not_ready_days, changed.stopped_days(today)
+    # An old file knows nothing of the days since it was first sent.
+    if total is not None and (total > counted or (total < counted and not sent_before)):
         # The file's total covers a running suspension up to today, so that goes on from today.
         restart = changed.suspended_from and max(changed.suspended_from, today)
-        changed = changed._replace(not_ready_days=row.not_ready_days, suspended_from=restart)
+        changed = changed._replace(not_ready_days=total, suspended_from=restart)
     return changed.as_of(today)
 
 

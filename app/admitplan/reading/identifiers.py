@@ -31,6 +31,8 @@ class IdColumn:
         return cell.removeprefix(self._prefix).removesuffix(self._suffix)
 
     def required(self, cell: str) -> str:
+        if cell.isdigit() and len(cell) <= MAX_IDENTIFIER_LENGTH:
+            return cell
         if identifier := self.optional(cell):
             return identifier
         raise Unreadable(f"There is no id, only {quoted(cell)}" if cell else "There is no id")

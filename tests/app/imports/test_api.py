@@ -49,6 +49,18 @@ def test_a_full_list_adds_updates_and_removes_and_a_second_sending_changes_nothi
     assert history(api, "E11") == ["added", "changed"]
 
 
+@on_both_databases
+def test_a_large_import_stores_the_same_as_a_small_one(api, hospital):
+    odd = {"entry_id": 'é\\N "x"', "expected_minutes": 90.5, "status": "suspended"}
+    send(api, [patient("alone", **odd)], "arrivals")
+    send(api, [patient(f"P{n}", **odd) for n in range(300)], "arrivals")
+    small, large = (api.get(f"/patients/{name}") for name in ("alone", "P299"))
+    [first], [second] = small.pop("history"), large.pop("history")
+    assert large == small | {"patient_id": "P299"}
+    assert (second["before"], second["after"]) == (None, first["after"] | {"patient_id": "P299"})
+    assert second["at"] > first["at"]
+
+
 def test_arrivals_remove_nobody_and_refuse_a_second_listing_without_an_entry_id(api, imported):
     assert counts(send(api, writers.xlsx(table([patient("N1")])), "arrivals")) == {"added": 1}
     assert "entry_id" in send(api, [patient("E01", waited=1)], "arrivals", expect=422)["errors"][0]["message"]
@@ -90,7 +102,8 @@ def test_booked_patients_are_never_disturbed_and_treated_ones_never_come_back(ap
     booked = ids(plan["admissions"])
     assert send(api, without(*booked))["removed"] == 0
     marked = [row | {"status": "Removed" if row["patient_id"] in booked else ""} for row in backlog()]
-    assert send(api, marked)["removed"] == 0
+    report = send(api, marked)
+    assert (report["removed"], sum("stays booked" in note for note in report["notes"])) == (0, len(booked))
     assert send(api, [row | {"urgency": "Cat 1"} for row in backlog()])["left_alone"] == len(booked)
     assert api.count("booked") == len(booked)
     api.post(f"/plans/{plan['id']}/outcomes", {"cancelled": []})

@@ -145,6 +145,31 @@ def with_rows(xml):
     return with_sheet_xml(lambda sheet: sheet.replace(b"</sheetData>", xml + b"</sheetData>"))
 
 
+def test_formatted_text_and_formulas_are_read_as_they_are_shown():
+    cells = (
+        b'<c t="str"><f>TEXT(3,"000")</f><v>003</v></c>'
+        b'<c t="inlineStr"><is><r><t>E</t></r><r><rPr><b/></rPr><t>NT_x000D_</t></r><rPh><t>x</t></rPh></is></c>'
+        b'<c><v>1</v></c><c t="d"><v>2026-11-03T00:00:00</v></c>'
+    )
+    assert understood(with_rows(b"<row>" + cells + b"</row>"))[-1] == ("003", *ONE[1:])
+    never_calculated = writers.xlsx([[*NAMES, "not_ready_days"], ['="001"', *ONE[1:], "=7*2"]])
+    assert [fault.field for fault in read(never_calculated).faults] == ["not_ready_days"]
+
+
+def test_shared_strings_are_read_across_many_chunks():
+    ids = [f"P{number:06}" for number in range(5_000)]
+    rest = "".join(f'<c t="s"><v>{index}</v></c>' for index in range(3))
+    rows = "".join(f'<row><c t="s"><v>{index + 3}</v></c>{rest}</row>' for index in range(len(ids)))
+    strings = "".join(f"<si><t>{text}</t></si>" for text in (*ONE[1:], *ids))
+    relation = b'<Relationship Id="s" Type="relationships/sharedStrings" Target="strings.xml"/></Relationships>'
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(with_rows(rows.encode()))) as old, zipfile.ZipFile(file, "w") as new:
+        new.writestr("xl/strings.xml", f'<sst xmlns="urn:any">{strings}</sst>')
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"</Relationships>", relation))
+    assert understood(file.getvalue()) == [ONE, TWO, *((number, *ONE[1:]) for number in ids)]
+
+
 def test_a_wrong_stated_size_or_one_far_cell_loses_nothing():
     assert understood(with_sheet_xml(lambda sheet: sheet.replace(b"A1:D3", b"A1:A1"))) == [ONE, TWO]
     assert understood(with_rows(b'<row r="90000"><c r="XFD90000"><v>1</v></c></row>')) == [ONE, TWO]

@@ -27,6 +27,9 @@ class Merge:
 
 
 def fill_merged(rows: Iterable[Row], merges: list[Merge]) -> Iterator[Row]:
+    if not merges:
+        yield from rows
+        return
     starting: dict[int, list[Merge]] = {}
     for merge in merges:
         starting.setdefault(merge.line, []).append(merge)
@@ -49,7 +52,7 @@ def within_limits(rows: Iterable[Row]) -> Iterator[Row]:
     for line, cells in rows:
         if filled := bool("".join(cells).strip()):
             row_count += 1
-            cell_count += len(cells)
+        cell_count += len(cells)
         check_size(row_count, cell_count, line)
         if filled:
             yield line, cells
