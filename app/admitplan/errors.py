@@ -1,10 +1,18 @@
 """Refusals that a user can act on. Each door (page, API, command) shows them in its own way."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 from pydantic import ValidationError
+
+_PLAINER = {
+    "float_parsing": "Must be a number, such as 2.5",
+    "float_type": "Must be a number, such as 2.5",
+    "int_parsing": "Must be a whole number",
+    "int_from_float": "Must be a whole number",
+}
 
 
 @dataclass(frozen=True)
@@ -85,9 +93,10 @@ def validation_faults(errors: Iterable[Any]) -> list[Fault]:
     """Pydantic's errors as faults, with dotted field paths and the refused value quoted."""
     faults = []
     for error in errors:
-        message, value = error["msg"].removeprefix("Value error, "), error.get("input")
+        message = re.sub(r"^(Input|String|List) should", "Must", error["msg"].removeprefix("Value error, "))
+        message, value = _PLAINER.get(error["type"], message), error.get("input")
         field = ".".join(map(str, error["loc"])).encode(errors="replace").decode()
-        if error["type"] == "missing":
+        if error["type"] == "missing" or (error["type"] == "string_too_short" and value == ""):
             message = "This is required"
         elif error["type"] == "extra_forbidden":
             message = "There is no such field"

@@ -5,7 +5,18 @@ import unicodedata
 from datetime import date
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationError
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+)
 
 from admitplan.errors import BadInput
 
@@ -23,6 +34,17 @@ class Input(BaseModel):
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, frozen=True)
 
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _numbers_as_typed(cls, value: Any, validate: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        try:
+            return validate(value)
+        except ValidationError as error:
+            is_number = isinstance(value, str) and error.errors()[0]["type"] in ("float_parsing", "int_parsing")
+            if not is_number or (number := _typed_number(value, info.field_name or "")) is None:
+                raise
+        return validate(number)
+
     @classmethod
     def parse(cls, data: Any) -> Self:
         try:
@@ -34,6 +56,17 @@ class Input(BaseModel):
 def name_key(name: str) -> str:
     """What is left of a name without its case, accents, spaces and punctuation."""
     return "".join(c for c in unicodedata.normalize("NFKD", name).casefold() if c.isalnum())
+
+
+def _typed_number(text: str, field: str) -> float | None:
+    """Numbers as the pages themselves show them (2,500 and 85%), with a currency sign, or with a decimal comma."""
+    text = text.strip().lstrip("£$€ ")
+    if text.endswith("%") and field.endswith(("share", "availability", "percent")):
+        number = _typed_number(text[:-1], "")
+        return number and (number if field == "percent" else number / 100)
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", text):
+        return float(text.replace(",", ""))
+    return float(text.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d+)?", text) else None
 
 
 def _printable(text: str) -> str:

@@ -270,6 +270,8 @@ def upgrade() -> None:
         sa.Column("specialty", sa.Text(), nullable=False),
         sa.Column("urgency", sa.Text(), nullable=False),
         sa.Column("weeks_waited", sa.Integer(), nullable=False),
+        sa.Column("listed_on", sa.Date(), nullable=False),
+        sa.Column("breach_date", sa.Date(), nullable=True),
         sa.Column("urgency_weight", sa.Double(), nullable=False),
         sa.Column("due", sa.Boolean(), nullable=False),
         sa.Column("recommended", sa.Boolean(), nullable=False),

@@ -135,7 +135,7 @@ def test_an_admin_edits_the_hospital(page, site, db, api, waiting_list):
     expect(page.get_by_role("alert")).to_contain_text("must be higher than the surgery cost")
     edit("Change the costs", {"Cost of waiting": "9"}, "Save costs")
     edit("Change the capacity", {"SICU bed-days a week": "14", "SICU ceiling, in bed-days": "5"}, "Save capacity")
-    holiday = {"Monday of the week": "2026-12-28", "OR hours for all specialties, in percent of usual": "50"}
+    holiday = {"Any day of the week": "2027-01-01", "OR hours for all specialties, in percent of usual": "50"}
     edit("Add a week with different", holiday | {"ENT OR hours": "0"}, "Save week")
     eyes = {"Name": "Eyes", "OR hours a week": "8", "Average OR hours": "0.7", "Spread of OR hours": "0.2"}
     edit("Add a specialty", eyes | {"Group 1 arrivals a week": "1", "Group 2 arrivals a week": "4"}, "Save specialty")

@@ -27,7 +27,8 @@ def weekly_tasks(tx: Tx) -> list[Task]:
     today = present.hospital.today
     week = next_monday(today)
     outcomes = [_outcomes_task(present, plan) for plan in awaiting_outcomes(tx) if plan.week <= today]
-    return [*outcomes, _list_task(tx, present), _plan_task(present, week, latest_for(tx, week))]
+    ahead = [_plan_task(present, plan.week, plan) for plan in awaiting_outcomes(tx) if plan.week > week]
+    return [*outcomes, _list_task(tx, present), _plan_task(present, week, latest_for(tx, week)), *ahead]
 
 
 def _outcomes_task(present: Present, plan: Plan) -> Task:

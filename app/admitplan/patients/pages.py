@@ -5,18 +5,18 @@ from fastapi import Query, Response
 
 from admitplan.fields import Input
 from admitplan.hospital.versions import current_hospital, find_hospital
-from admitplan.patients import history
+from admitplan.patients import forms, history
 from admitplan.patients.export import export_list
 from admitplan.patients.prospects import prospects
 from admitplan.plans.reports import awaiting_outcomes
 from admitplan.spreadsheets import Format
 from admitplan.waitlist import service, store
 from admitplan.waitlist.entry import Entry
-from admitplan.waitlist.inputs import EntryEdit, NewEntry, Removal, Resumption, Suspension
+from admitplan.waitlist.inputs import NewEntry, Removal, Resumption, Suspension
 from admitplan.waitlist.limits import breach_date
 from admitplan.waitlist.models import EntryRow
 from admitplan.waitlist.search import Search, search
-from admitplan.web.forms import parse_form, refusal_shows, whole_number
+from admitplan.web.forms import parse_form, refusal_shows
 from admitplan.web.pages import redirect, render
 from admitplan.web.params import Id, Numbered, page_window
 from admitplan.web.routing import page_router
@@ -58,9 +58,11 @@ def new_page(visit: Planner) -> Response:
 @router.post("/patients/new")
 @refusal_shows(new_page)
 def add_patient(visit: Planner) -> Response:
-    another = visit.form.pop("another", "")
-    entry = service.add(visit.tx, parse_form(NewEntry, visit.form))
-    path = "/patients/new" if another else f"/patients/{entry.key}"
+    new = parse_form(NewEntry, {name: value for name, value in visit.form.items() if name not in ("another", "sure")})
+    if "sure" not in visit.form:
+        forms.query_the_unusual(visit.tx, new)
+    entry = service.add(visit.tx, new)
+    path = "/patients/new" if "another" in visit.form else f"/patients/{entry.key}"
     return redirect(visit, path, f"Patient {entry.patient_id} is on the list.")
 
 
@@ -90,10 +92,7 @@ def edit_page(visit: Planner, key: Id) -> Response:
 @refusal_shows(edit_page)
 def edit_patient(visit: Planner, key: Id) -> Response:
     entry = store.get(visit.tx, key)
-    service.require_unchanged(visit.tx, entry, whole_number(visit.form.pop("seen", "")))
-    # A blank box clears its field.
-    fields = {name: value if value.strip() or name == "note" else None for name, value in visit.form.items()}
-    service.edit(visit.tx, entry, EntryEdit.parse(fields))
+    service.edit(visit.tx, entry, forms.edit_of(visit.tx, entry, visit.form))
     return redirect(visit, f"/patients/{key}", "The changes are saved.")
 
 

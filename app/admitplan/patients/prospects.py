@@ -2,12 +2,14 @@
 
 from datetime import date
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from admitplan.db.database import Tx
 from admitplan.forecasts.results import LikelyWeek
 from admitplan.forecasts.service import latest_plan, likely_week
 from admitplan.plans import store
+from admitplan.plans.amendments import current_projection
+from admitplan.plans.projection import SpecialtyLoad
 from admitplan.plans.verdicts import verdict_on
 from admitplan.waitlist.entry import UNBOOKED, Entry
 
@@ -17,6 +19,7 @@ class Verdict(BaseModel):
     week: date
     admitted: bool
     reason: str
+    rooms: SpecialtyLoad | None = Field(description="The load on their specialty in that week")
 
 
 def prospects(tx: Tx, entry: Entry) -> tuple[Verdict | None, LikelyWeek | None]:
@@ -28,5 +31,9 @@ def prospects(tx: Tx, entry: Entry) -> tuple[Verdict | None, LikelyWeek | None]:
     if line and is_waiting and line.outcome:
         # The plan and its forecast counted on an operation that did not happen.
         return None, None
-    verdict = Verdict(plan_id=plan.id, week=plan.week, admitted=line.admitted, reason=line.reason) if line else None
-    return verdict, likely_week(tx, plan, entry.key) if is_waiting else None
+    verdict = None
+    if line:
+        rooms = next((load for load in current_projection(tx, plan).specialties if load.name == line.specialty), None)
+        verdict = Verdict(plan_id=plan.id, week=plan.week, admitted=line.admitted, reason=line.reason, rooms=rooms)
+    can_be_forecast = is_waiting and entry.weeks_until_available(plan.week) is not None
+    return verdict, likely_week(tx, plan, entry.key) if can_be_forecast else None

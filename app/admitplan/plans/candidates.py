@@ -1,12 +1,14 @@
 """Between the service's entries, which have names and dates, and the solver's patients, which have neither."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import admitplan_solver as solver
 from admitplan.hospital.document import HospitalDocument, UrgencyGroup
 from admitplan.waitlist.entry import Entry
+from admitplan.waitlist.limits import last_day_in_time
+from admitplan.weeks import monday_of
 
 # Beyond any forecast.
 _NEVER_WEEKS = 10_000
@@ -25,6 +27,9 @@ class Candidate(NamedTuple):
     sicu_days: float | None
     # None while suspended with no end date.
     available_in_weeks: int | None
+    # As a day number, so that a snapshot holds only JSON's own types.
+    listed_day: int
+    stopped_days: int
 
     @classmethod
     def of(cls, entry: Entry, week: date) -> "Candidate":
@@ -38,7 +43,17 @@ class Candidate(NamedTuple):
             entry.expected_minutes,
             entry.sicu_days,
             entry.weeks_until_available(week),
+            entry.listed_on.toordinal(),
+            entry.stopped_days(week),
         )
+
+    @property
+    def clock_start(self) -> date:
+        return date.fromordinal(self.listed_day + self.stopped_days)
+
+    @property
+    def week(self) -> date:
+        return monday_of(self.clock_start) + timedelta(weeks=self.weeks_waited)
 
     @property
     def is_available(self) -> bool:
@@ -64,6 +79,9 @@ class Model:
 
     def group_of(self, candidate: Candidate) -> UrgencyGroup:
         return self._groups[candidate.specialty, candidate.urgency]
+
+    def breach_date(self, candidate: Candidate) -> date:
+        return last_day_in_time(self.group_of(candidate), candidate.clock_start)
 
     def is_due(self, candidate: Candidate) -> bool:
         return candidate.is_available and candidate.weeks_waited >= max(1, self.group_of(candidate).due_at_weeks)

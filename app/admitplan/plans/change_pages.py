@@ -11,11 +11,13 @@ from admitplan.errors import BadInput, Fault
 from admitplan.fields import Input, Note
 from admitplan.hospital.versions import current_hospital
 from admitplan.plans import amendments, approval, outcomes, overrides, requests, store, suggestions
+from admitplan.plans.candidates import Candidate, Model
 from admitplan.plans.inputs import Outcomes, PatientChoice, PlanRequest, RemovedPatient, SuspendedPatient
 from admitplan.plans.models import Stage
 from admitplan.plans.pages import by_specialty, history_page, plan_page, render_plan
 from admitplan.waitlist import service as waitlist
 from admitplan.waitlist import store as entries
+from admitplan.waitlist.entry import UNBOOKED
 from admitplan.web.forms import parse_form, refusal_shows, whole_number
 from admitplan.web.pages import redirect
 from admitplan.web.params import Id
@@ -60,9 +62,11 @@ def withdraw_plan(visit: Planner, plan_id: Id) -> Response:
 
 @router.get("/plans/{plan_id}/patients/{key}/{step}")
 def step_page(visit: Planner, plan_id: Id, key: Id, step: Step) -> Response:
-    return render_plan(
-        visit, store.get(visit.tx, plan_id), "plans/step.html", entry=entries.get(visit.tx, key), step=step
-    )
+    plan, entry, fit = store.get(visit.tx, plan_id), entries.get(visit.tx, key), None
+    if step == "book" and plan.stage == Stage.APPROVED and entry.status in UNBOOKED:
+        model, projection = Model(current_hospital(visit.tx).document), amendments.current_projection(visit.tx, plan)
+        _, fit = suggestions.room_for(model, projection, Candidate.of(entry, plan.week))
+    return render_plan(visit, plan, "plans/step.html", entry=entry, step=step, fit=fit)
 
 
 @router.post("/plans/{plan_id}/patients/{key}/{step}")

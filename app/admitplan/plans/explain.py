@@ -1,6 +1,7 @@
 """The solver's reasons and warnings, in a planner's words."""
 
 from collections.abc import Sequence
+from datetime import date, timedelta
 
 from admitplan.db.base import JsonObject
 from admitplan.plans.candidates import Candidate, Model
@@ -50,6 +51,8 @@ OVERRIDE_WARNINGS = (
 
 def reason_text(model: Model, policy: str, candidate: Candidate, reason: Reason, ahead: int = 0, note: str = "") -> str:
     match reason:
+        case Reason.DUE if model.group_of(candidate).max_wait_days:
+            return _due_by_date(model.breach_date(candidate), candidate.week)
         case Reason.DUE:
             return _due(candidate.weeks_waited, model.group_of(candidate).max_wait_weeks)
         case Reason.OTHERS_AHEAD:
@@ -73,6 +76,15 @@ def solver_warning(model: Model, candidates: Sequence[Candidate], found: PlanWar
     if found.patient is not None:
         names["patient"] = candidates[found.patient].patient_id
     return warning(found.kind, **names)
+
+
+def _due_by_date(breach: date, week: date) -> str:
+    """Where there is an official limit, surgeons know that one, and not the model's whole weeks."""
+    if breach < week:
+        return "Past their limit before this week starts"
+    if breach < week + timedelta(weeks=1):
+        return "At their limit: the breach date is in this week"
+    return "Close to their limit: a later week would risk a breach"
 
 
 def _due(weeks_waited: int, limit: int) -> str:

@@ -91,6 +91,8 @@ class PlanLine(Base):
     specialty: Mapped[str]
     urgency: Mapped[str]
     weeks_waited: Mapped[int]
+    listed_on: Mapped[date]
+    breach_date: Mapped[date | None]
     urgency_weight: Mapped[float]
     due: Mapped[bool]
     recommended: Mapped[bool]

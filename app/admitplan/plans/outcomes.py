@@ -8,6 +8,7 @@ from admitplan.db.database import Tx
 from admitplan.errors import BadInput, Conflict, Fault
 from admitplan.hospital.versions import current_hospital
 from admitplan.plans import approval, store
+from admitplan.plans.amendments import current_projection
 from admitplan.plans.inputs import Outcomes, SuspendedPatient
 from admitplan.plans.models import Plan, Stage
 from admitplan.plans.status import require_status
@@ -23,6 +24,8 @@ def record_outcomes(tx: Tx, plan: Plan, outcomes: Outcomes, revision: int | None
     booked = {entry.patient_id: entry for entry in approval.booked_in(tx, plan)}
     outcome_of = _outcome_by_patient(outcomes, booked)
 
+    # Later changes to the settings must not reach back into a closed week.
+    plan.projection = current_projection(tx, plan).model_dump()
     cancelled = [entry for patient_id, entry in booked.items() if outcome_of[patient_id] == "cancelled"]
     waitlist.save(tx, "cancelled", [(entry, entry.unbooked(today)) for entry in cancelled])
     for removal in outcomes.removed:

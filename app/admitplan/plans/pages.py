@@ -1,6 +1,6 @@
 """Reading plans in the browser."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from itertools import groupby
 from typing import Any
 
@@ -9,15 +9,16 @@ from fastapi import Response
 from admitplan.fields import Note
 from admitplan.hospital.versions import current_hospital, find_hospital
 from admitplan.plans import reports, store
-from admitplan.plans.models import Plan
+from admitplan.plans.models import Plan, PlanLine
 from admitplan.plans.proposal import Line, due_left_waiting
 from admitplan.plans.verdicts import left_waiting
 from admitplan.spreadsheets import Format
 from admitplan.web.charts import LineChart, Series
 from admitplan.web.pages import redirect, render
-from admitplan.web.params import Id, PageNumber, page_window
+from admitplan.web.params import PAGE_SIZE, Id, PageNumber, page_window
 from admitplan.web.routing import page_router
 from admitplan.web.visit import Viewer, Visit
+from admitplan.weeks import monday_of
 from admitplan.wording import day
 
 router = page_router()
@@ -27,7 +28,7 @@ _TREND_WEEKS = 52
 
 def render_plan(visit: Visit, plan: Plan, template: str, **context: Any) -> Response:
     """A page under the plan's heading and tabs."""
-    standing = reports.standing_of(visit, plan)
+    standing, hospital = reports.standing_of(visit, plan), current_hospital(visit.tx)
     return render(
         visit,
         template,
@@ -35,7 +36,8 @@ def render_plan(visit: Visit, plan: Plan, template: str, **context: Any) -> Resp
         standing=standing,
         status=standing.heading.status,
         approved=store.approved_for(visit.tx, plan.week),
-        document=current_hospital(visit.tx).document,
+        document=hospital.document,
+        has_begun=plan.week <= hospital.today,
         **context,
     )
 
@@ -46,7 +48,7 @@ def history_page(visit: Viewer, page: PageNumber = 1) -> Response:
     if hospital is None:
         return redirect(visit, "/")
     next_week = reports.first_unplanned_week(visit.tx, hospital.today)
-    offered = (next_week + timedelta(weeks=offset) for offset in range(-12, 13))
+    offered = (next_week + timedelta(weeks=offset) for offset in range(-4, 13))
     return render(
         visit,
         "plans/history.html",
@@ -54,7 +56,7 @@ def history_page(visit: Viewer, page: PageNumber = 1) -> Response:
         page=page,
         trend=_trend(visit),
         next_week=next_week,
-        weeks=[(week, f"Week of {day(week)}") for week in offered if not store.approved_for(visit.tx, week)],
+        weeks=[(week, _week_label(week, hospital.today)) for week in offered if not store.approved_for(visit.tx, week)],
     )
 
 
@@ -77,7 +79,13 @@ def plan_page(visit: Viewer, plan_id: Id) -> Response:
 def left_waiting_page(visit: Viewer, plan_id: Id, specialty: str = "", q: Note = "", page: PageNumber = 1) -> Response:
     plan = store.get(visit.tx, plan_id)
     found = left_waiting(visit.tx, plan, *page_window(page), specialty, q)
-    return render_plan(visit, plan, "plans/left_waiting.html", found=found, specialty=specialty, q=q, page=page)
+    admitted = (
+        store.lines_of(visit.tx, plan, PlanLine.admitted, PlanLine.patient_id.icontains(q, autoescape=True))
+        if q
+        else []
+    )
+    context = {"found": found, "admitted": admitted[:PAGE_SIZE], "specialty": specialty, "q": q, "page": page}
+    return render_plan(visit, plan, "plans/left_waiting.html", **context)
 
 
 @router.get("/plans/{plan_id}/print")
@@ -102,9 +110,16 @@ def by_specialty(lines: list[Line]) -> dict[str, list[Line]]:
     return {name: list(group) for name, group in groupby(lines, key=lambda line: line.specialty)}
 
 
+def _week_label(week: date, today: date) -> str:
+    return f"Week of {day(week)}" + ("" if week > today else " (this week)" if week == monday_of(today) else " (past)")
+
+
 def _trend(visit: Visit) -> LineChart | None:
     plans = reports.summaries(visit.tx, _TREND_WEEKS, 0, settled_only=True).items[::-1]
     if len(plans) < 2:
         return None
-    series = [Series("On the list", [p.list_size for p in plans]), Series("Overdue", [p.list_overdue for p in plans])]
+    series = [
+        Series("On the list", [p.list_size for p in plans]),
+        Series("Past their limit", [p.list_overdue for p in plans]),
+    ]
     return LineChart.over_weeks("The list when each approved week was planned", [plan.week for plan in plans], series)

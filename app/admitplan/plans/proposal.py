@@ -31,6 +31,9 @@ class Line(NamedTuple):
     specialty: str
     urgency: str
     weeks_waited: int
+    listed_on: date
+    # None while they are suspended.
+    breach_date: date | None
     urgency_weight: float
     due: bool
     recommended: bool
@@ -41,7 +44,8 @@ class Line(NamedTuple):
     @classmethod
     def of(cls, model: Model, candidate: Candidate, *, recommended: bool, admitted: bool, reason: str) -> "Line":
         weight, due = model.group_of(candidate).urgency, model.is_due(candidate)
-        return cls(*candidate[:6], weight, due, recommended, admitted, reason)
+        dates = date.fromordinal(candidate.listed_day), model.breach_date(candidate) if candidate.is_available else None
+        return cls(*candidate[:6], *dates, weight, due, recommended, admitted, reason)
 
     @property
     def precedence(self) -> tuple[float, int, int]:

@@ -18,6 +18,8 @@ class PlannedPatient(BaseModel):
     specialty: str = Field(examples=["ENT"])
     urgency: str = Field(examples=["Cat 2"])
     weeks_waited: int = Field(examples=[12])
+    listed_on: date
+    breach_date: date | None = Field(description="The last day on which the operation is in time")
     reason: str = Field(examples=["At their 12-week limit"])
     recommended: bool = Field(description="Whether the plan admitted them before any override")
     outcome: str | None = Field(description="Once the week is closed: treated, cancelled, suspended or removed")

@@ -21,7 +21,7 @@ from admitplan.plans.status import Present
 from admitplan.spreadsheets import Format
 from admitplan.web.pages import download
 from admitplan.web.visit import Visit
-from admitplan.weeks import next_monday
+from admitplan.weeks import monday_of, next_monday
 from admitplan.wording import day
 
 
@@ -48,6 +48,8 @@ def standing_of(visit: Visit, plan: Plan) -> Standing:
     warnings = [warning["text"] for warning in plan.warnings]
     if projection:
         warnings += _capacity_cuts(Projection.model_validate(plan.projection), projection)
+    if plan.stage == Stage.DRAFT and plan.week < monday_of(present.hospital.today):
+        warnings.append("This week is already over. Approve the plan only to record what happened in it.")
     if plan.stage in (Stage.DRAFT, Stage.APPROVED):
         warnings += [
             f"The week of {day(other.week)} is over, and its outcomes are not recorded."
@@ -110,7 +112,17 @@ def summaries(
 
 def export(tx: Tx, plan: Plan, kind: Format) -> Response:
     """The admissions. Those left waiting stay out, so that no row of the file can be booked by mistake."""
-    columns = ["patient_id", "entry_id", "specialty", "urgency", "weeks_waited", "reason", "outcome"]
+    columns = [
+        "patient_id",
+        "entry_id",
+        "specialty",
+        "urgency",
+        "listed_on",
+        "breach_date",
+        "weeks_waited",
+        "reason",
+        "outcome",
+    ]
     status = Present(tx).status_of(plan)
     rows = (
         [*(getattr(line, column) for column in columns), plan.week, status]

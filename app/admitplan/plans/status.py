@@ -50,5 +50,8 @@ def require_status(tx: Tx, plan: Plan, needed: PlanStatus, deed: str) -> None:
     present = Present(tx)
     status = present.status_of(plan)
     if status != needed:
-        cause = present.why_stale(plan) or f"That needs a plan that is {'a draft' if needed == 'draft' else needed}."
-        raise Conflict(f"Plan {plan.id} is {status}, so you cannot {deed}. {cause}")
+        state = {"stale": "is stale", "draft": "is only a draft", "failed": "has failed"}.get(
+            status, "is not ready yet"
+        )
+        state = f"is already {status}" if plan.stage in SETTLED else state
+        raise Conflict(f"You cannot {deed}: plan {plan.id} {state}. {present.why_stale(plan) or ''}".strip())

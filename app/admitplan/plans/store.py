@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
-from sqlalchemy import ColumnElement, delete, insert, select
+from sqlalchemy import ColumnExpressionArgument, delete, insert, select
 
 from admitplan import clock
 from admitplan.db.base import JsonObject
@@ -39,7 +39,7 @@ def problem_of(tx: Tx, plan: Plan) -> WeekProblem:
     return WeekProblem(model, plan.week, plan.policy, candidates)
 
 
-def lines_of(tx: Tx, plan: Plan, *conditions: ColumnElement[bool]) -> list[Line]:
+def lines_of(tx: Tx, plan: Plan, *conditions: ColumnExpressionArgument[bool]) -> list[Line]:
     query = select(*(getattr(PlanLine, field) for field in Line._fields)).where(PlanLine.plan_id == plan.id)
     return in_reading_order(list(map(Line._make, tx.connection().execute(query.where(*conditions)).all())))
 

@@ -11,7 +11,7 @@ from admitplan.plans import approval, store
 from admitplan.plans.amendments import current_projection
 from admitplan.plans.candidates import Candidate, Model
 from admitplan.plans.models import Plan
-from admitplan.plans.projection import Load
+from admitplan.plans.projection import Load, Projection
 from admitplan.plans.status import require_status
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import Status
@@ -42,19 +42,25 @@ def suggest(tx: Tx, plan: Plan, specialty_name: str | None = None) -> list[Sugge
     model = Model(current_hospital(tx).document)
     projection = current_projection(tx, plan)
     specialties = {specialty.name: specialty for specialty in model.hospital.specialties}
-    loads = {load.name: load for load in projection.specialties}
     ranked = []
     for position, candidate in enumerate(_queue_heads(tx, plan, model, specialty_name)):
-        specialty, rooms = specialties[candidate.specialty], loads[candidate.specialty]
-        hours = candidate.expected_minutes / 60 if candidate.expected_minutes else specialty.duration_hours.expected
-        bed_days = specialty.sicu_days.expected if candidate.sicu_days is None else candidate.sicu_days
-        fit, due = _fit(rooms, hours, projection.sicu, bed_days), model.is_due(candidate)
+        specialty, due = specialties[candidate.specialty], model.is_due(candidate)
+        hours, fit = room_for(model, projection, candidate)
         urgency, waited = model.group_of(candidate).urgency, candidate.weeks_waited
         priority = (urgency, waited) if due else (specialty.importance * urgency * waited, 0)
         fields = candidate._asdict() | {"entry_id": candidate.entry_id or None, "due": due, "hours": hours, "fit": fit}
         ranked.append(((fit != "passes a ceiling", due, priority, -position), fields))
     ranked.sort(key=lambda pair: pair[0], reverse=True)
     return [Suggestion.model_validate(fields) for _, fields in ranked[:SHOWN]]
+
+
+def room_for(model: Model, projection: Projection, candidate: Candidate) -> tuple[float, Fit]:
+    """The OR hours that one more patient needs, and how they would fit."""
+    specialty = next(specialty for specialty in model.hospital.specialties if specialty.name == candidate.specialty)
+    rooms = next(load for load in projection.specialties if load.name == candidate.specialty)
+    hours = candidate.expected_minutes / 60 if candidate.expected_minutes else specialty.duration_hours.expected
+    bed_days = specialty.sicu_days.expected if candidate.sicu_days is None else candidate.sicu_days
+    return hours, _fit(rooms, hours, projection.sicu, bed_days)
 
 
 def _fit(rooms: Load, hours: float, sicu: Load, bed_days: float) -> Fit:

@@ -125,13 +125,17 @@ def _charts(answer: Answer, specialty: str) -> dict[str, Any]:
         return {"outlooks": outlooks, "charts": outlook_charts(outlooks, specialty)}
     points = sorted(answer.points, key=lambda point: point.overtime_hours)
     overtime = [point.overtime_hours for point in points]
+    today = next(position for position, point in enumerate(points) if point.factor == 1)
+    labels = {0: f"× {number(points[0].factor, 3)}"} if overtime[today] > 1.1 * overtime[0] else {}
     measures = {
         f"Patients waiting after {WEEKS} weeks": [point.waiting for point in points],
         f"Overdue patients after {WEEKS} weeks": [point.overdue for point in points],
     }
     return {
         "charts": [
-            LineChart.over_numbers(title, "Overtime hours a week", overtime, [Series(title, values)])
+            LineChart.over_numbers(
+                title, "Overtime hours a week", overtime, [Series(title, values)], labels | {today: "Today"}
+            )
             for title, values in measures.items()
         ]
     }

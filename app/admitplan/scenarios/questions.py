@@ -37,7 +37,7 @@ def hours_to_clear(simulate: Simulate, specialty: Specialty, weeks: int) -> Answ
 
     def trial(hours: int) -> Trial:
         if hours not in outlooks:
-            outlooks[hours] = simulate(with_extra_hours(specialty, hours) if hours else Changes(), max(weeks, WEEKS))
+            outlooks[hours] = simulate(with_extra_hours(specialty, hours) if hours else Changes(), weeks)
         return Trial(extra_hours=hours, overdue=outlooks[hours].weeks_of(specialty.name)[weeks - 1].overdue)
 
     def clears(hours: int) -> bool:

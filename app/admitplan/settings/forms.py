@@ -3,16 +3,25 @@
 from datetime import date
 from typing import Any
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from admitplan.errors import BadInput, Fault
-from admitplan.fields import Input, name_key
+from admitplan.fields import Day, Input, name_key
 from admitplan.hospital.document import HospitalDocument, Specialty, WeekCapacity, parse_hospital
 from admitplan.web.forms import nested, take_rows
+from admitplan.weeks import monday_of
 
 
-class _AllRooms(Input):
+class _WholeWeek(Input):
     percent: float | None = Field(ge=0, le=300)
+    week: Day
+
+    @field_validator("percent")
+    @classmethod
+    def _not_a_share(cls, percent: float | None) -> float | None:
+        if percent and percent <= 1:
+            raise ValueError("Must be a percentage, such as 80")
+        return percent
 
 
 def with_fields(document: HospitalDocument, form: dict[str, str]) -> HospitalDocument:
@@ -51,19 +60,26 @@ def with_specialty(document: HospitalDocument, old_name: str | None, new: Specia
     return parse_hospital(fields)
 
 
-def week_capacity_of(document: HospitalDocument, form: dict[str, str]) -> WeekCapacity:
+def week_capacity_of(document: HospitalDocument, form: dict[str, str], old: WeekCapacity | None) -> WeekCapacity:
     """The form numbers the specialties, because a name may hold anything."""
     boxes = {specialty.name: f"hours-{j}" for j, specialty in enumerate(document.specialties)}
     fields = nested(form)
-    percent = _AllRooms.parse({"percent": fields.pop("percent", None)}).percent
-    hours = {} if percent is None else {s.name: round(s.weekly_hours * percent / 100, 2) for s in document.specialties}
-    hours |= {name: fields.pop(box) for name, box in boxes.items() if box in fields}
+    whole = _WholeWeek.parse({"percent": fields.pop("percent", None), "week": fields.pop("week", None)})
+    hours = {name: fields.pop(box) for name, box in boxes.items() if box in fields}
     try:
-        return WeekCapacity.parse(fields | {"or_hours": hours})
+        typed = WeekCapacity.parse(fields | {"week": monday_of(whole.week), "or_hours": hours})
     except BadInput as refusal:
         paths: dict[str | None, str] = {f"or_hours.{name}": box for name, box in boxes.items()}
         faults = [Fault(fault.message, paths.get(fault.field, fault.field)) for fault in refusal.faults]
         raise BadInput(refusal.message, faults) from None
+    if whole.percent is None:
+        return typed
+    # The percentage gives way only to hours typed with it, not to those that the form was opened with.
+    exceptions = {name: value for name, value in typed.or_hours.items() if not old or old.or_hours.get(name) != value}
+    scaled = {
+        specialty.name: round(specialty.weekly_hours * whole.percent / 100, 2) for specialty in document.specialties
+    }
+    return typed.model_copy(update={"or_hours": scaled | exceptions})
 
 
 def with_week(document: HospitalDocument, old_week: date | None, new: WeekCapacity | None) -> HospitalDocument:

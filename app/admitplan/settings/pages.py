@@ -60,7 +60,7 @@ def week_page(visit: Admin, week: Week | None = None) -> Response:
 @refusal_shows(week_page)
 def save_week(visit: Admin, week: Week | None = None) -> Response:
     document = _edited_document(visit)
-    capacity = forms.week_capacity_of(document, visit.form)
+    capacity = forms.week_capacity_of(document, visit.form, document.capacity_of(week) if week else None)
     if capacity.week != week and document.capacity_of(capacity.week):
         raise BadInput.at("week", "That week already has its own capacity. Change it from the settings page")
     return _saved(visit, forms.with_week(document, week, capacity))

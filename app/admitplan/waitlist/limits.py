@@ -21,7 +21,10 @@ def breach_date(entry: Entry, document: HospitalDocument) -> date | None:
     group = specialty.group(entry.urgency) if specialty else None
     if group is None or entry.status not in OPEN or entry.status == Status.SUSPENDED:
         return None
-    start = entry.listed_on + timedelta(days=entry.not_ready_days)
+    return last_day_in_time(group, entry.listed_on + timedelta(days=entry.not_ready_days))
+
+
+def last_day_in_time(group: UrgencyGroup, start: date) -> date:
     if group.max_wait_days:
         return start + timedelta(days=group.max_wait_days)
     return monday_of(start) + timedelta(weeks=group.max_wait_weeks, days=6)

@@ -5,7 +5,7 @@ from datetime import date
 from sqlalchemy import ColumnElement, and_, or_
 
 from admitplan.db.database import Tx
-from admitplan.errors import BadInput, Conflict, NotFound, OutOfDate
+from admitplan.errors import BadInput, Conflict, NotFound
 from admitplan.hospital.versions import current_hospital
 from admitplan.waitlist import store
 from admitplan.waitlist.entry import OPEN, UNBOOKED, Entry, Status
@@ -51,13 +51,6 @@ def add(tx: Tx, new: NewEntry) -> Entry:
                 "A new listing must be dated after that, or have its own entry id",
             )
     return store.add(tx, [entry.as_of(hospital.today)])[0]
-
-
-def require_unchanged(tx: Tx, entry: Entry, seen_event_id: int) -> None:
-    """A form sends every field, so it would undo whatever changed while it was open."""
-    latest = store.history(tx, entry.key)[-1]
-    if latest.id != seen_event_id:
-        raise OutOfDate(f"{latest.actor} changed this entry after you opened it. Check its history, then save again.")
 
 
 def edit(tx: Tx, entry: Entry, edit: EntryEdit) -> Entry:

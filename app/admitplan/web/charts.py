@@ -1,7 +1,7 @@
 """The geometry of a line chart. `charts.html` draws it as SVG, with its data in a table."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from math import ceil, floor, log10
 
@@ -26,6 +26,8 @@ class LineChart:
     x_labels: Sequence[str]
     x_ticks: Sequence[tuple[float, str]]
     series: Sequence[Series]
+    # Words beside some points of the first series, by their position.
+    point_labels: Mapping[int, str] = field(default_factory=dict)
 
     @classmethod
     def over_weeks(cls, title: str, weeks: Sequence[date], series: Sequence[Series]) -> "LineChart":
@@ -33,9 +35,11 @@ class LineChart:
         return cls(title, "Week of", [week.toordinal() for week in weeks], [day(week) for week in weeks], ticks, series)
 
     @classmethod
-    def over_numbers(cls, title: str, x_title: str, xs: Sequence[float], series: Sequence[Series]) -> "LineChart":
+    def over_numbers(
+        cls, title: str, x_title: str, xs: Sequence[float], series: Sequence[Series], point_labels: Mapping[int, str]
+    ) -> "LineChart":
         ticks = [(tick, number(tick, 2)) for tick in _round_ticks(min(xs), max(xs))]
-        return cls(title, x_title, xs, [number(x) for x in xs], ticks, series)
+        return cls(title, x_title, xs, [number(x) for x in xs], ticks, series, point_labels)
 
     def drawing(self) -> dict[str, object]:
         """Positions in the SVG's own units. The y axis starts at 0, so that no difference is exaggerated."""

@@ -24,8 +24,18 @@ def test_an_edit_form_does_not_undo_a_change_made_while_it_was_open(api, pages):
     api.add(patient("1"))
     seen = re.search(r'name="seen" value="(\d+)"', pages.get("/patients/1/edit").text)[1]
     api.patch("/patients/1", {"urgency": "Cat 1"})
-    assert pages.post("/patients/1/edit", {"seen": seen, "urgency": "Cat 2"}).status_code == 412
-    assert api.get("/patients/1")["urgency"] == "Cat 1"
+    pages.post("/patients/1/edit", {"seen": seen, "urgency": "Cat 2", "listed_on": "2026-11-02", "sicu_days": ""})
+    edited = api.get("/patients/1")
+    assert (edited["urgency"], edited["listed_on"]) == ("Cat 1", "2026-11-02")
+
+
+def test_likely_slips_are_queried_once(api, pages):
+    api.add(patient("007"))
+    form = patient("7", listed_on="2016-12-01", expected_minutes="1,5")
+    queried = pages.post("/patients/new", form).text
+    assert all(doubt in queried for doubt in ("Patient 007 is on the list", "3 years ago", "Is it in hours?"))
+    pages.post("/patients/new", form | {"sure": "yes"})
+    assert api.get("/patients/7")["expected_minutes"] == 1.5
 
 
 def test_markup_in_an_id_or_a_note_stays_text(api, pages):

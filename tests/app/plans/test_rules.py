@@ -73,6 +73,17 @@ def test_closing_a_room_after_approval_is_flagged(api, waiting_list):
     now = api.get(f"/plans/{plan['id']}")
     assert load_of(now, "ENT")["overtime_hours"]["mean"] == pytest.approx(4)
     assert "ENT is booked past its ceiling, because the settings changed after approval." in now["warnings"]
+    assert api.post(f"/plans/{plan['id']}/outcomes", {"cancelled": []})["projection"] == now["projection"]
+
+
+def test_with_an_official_limit_a_due_patients_reason_goes_by_the_breach_date(api):
+    listed = {"before": "2026-11-20", "during": "2026-11-26", "after": "2026-12-01"}
+    api.add(*(patient(name, urgency="Cat 1", listed_on=day) for name, day in listed.items()))
+    assert [(line["breach_date"], line["reason"].partition(" their")[0]) for line in api.plan()["admissions"]] == [
+        ("2026-12-20", "Past"),
+        ("2026-12-26", "At"),
+        ("2026-12-31", "Close to"),
+    ]
 
 
 def test_due_patients_far_past_capacity_ask_for_a_ceiling(api):

@@ -27,6 +27,24 @@ def test_the_second_of_two_admins_is_told_and_keeps_what_they_typed(api, pages):
     assert api.get("/hospital")["costs"]["waiting"] == 6
 
 
+def test_numbers_can_be_typed_as_the_pages_show_them(api, pages):
+    typed = {"costs.surgery": "1,5", "costs.overtime_hour": "£1,600", "or_availability": "85%"}
+    pages.post("/settings/costs", {"version": "1"} | COSTS | typed)
+    saved = api.get("/hospital")
+    assert (saved["costs"]["surgery"], saved["costs"]["overtime_hour"], saved["or_availability"]) == (1.5, 1600, 0.85)
+    assert "Must be a number" in pages.post("/settings/capacity", {"version": "2", "sicu_bed_days": "50%"}).text
+
+
+def test_a_new_percentage_replaces_a_weeks_earlier_hours(api, pages):
+    form = {"version": "1", "week": "2026-12-28"}
+    assert "such as 80" in pages.post("/settings/week", form | {"percent": "0.8"}).text
+    pages.post("/settings/week", form | {"percent": "50"})
+    pages.post(
+        "/settings/week?week=2026-12-28", form | {"version": "2", "percent": "75", "hours-0": "2", "hours-1": "0"}
+    )
+    assert api.get("/hospital")["week_capacities"][0]["or_hours"] == {"ENT": 3, "Urology": 0}
+
+
 def test_a_blank_box_takes_a_ceiling_away(api, pages):
     pages.post("/settings/capacity", {"version": "1", "max_sicu_excess_bed_days": ""})
     assert "max_sicu_excess_bed_days" not in api.get("/hospital")
