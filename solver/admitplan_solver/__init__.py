@@ -3,7 +3,7 @@
 Importing this package is cheap: numba and scipy load when a function first needs them.
 """
 
-from admitplan_solver.api import decide, forecast, plan_week, project
+from admitplan_solver.api import decide, forecast, plan_week, project, simulate
 from admitplan_solver.checkpoint import Checkpoint
 from admitplan_solver.errors import DamagedCheckpoint, SolverInputError
 from admitplan_solver.hospital import Capacity, Hospital, Patient
@@ -22,9 +22,12 @@ from admitplan_solver.results import (
     WarningKind,
     WeekPlan,
 )
+from admitplan_solver.simulation_types import Admission, Arrival, SimulatedWeek, Simulation, Spread, draw_arrivals
 
 __all__ = [
     "POLICIES",
+    "Admission",
+    "Arrival",
     "Band",
     "Capacity",
     "Checkpoint",
@@ -41,11 +44,16 @@ __all__ = [
     "Projection",
     "Reason",
     "ResourceLoad",
+    "SimulatedWeek",
+    "Simulation",
     "SolverInputError",
+    "Spread",
     "WarningKind",
     "WeekPlan",
     "decide",
+    "draw_arrivals",
     "forecast",
     "plan_week",
     "project",
+    "simulate",
 ]

@@ -1,53 +1,34 @@
 """`adp`, the default: what it learns each week, and when it fits afresh.
 
-A full fit runs rounds of RLS-TD(λ) on twin lists (see `kernels.twins`), each with a fresh P. Then every round's Θ,
-last week's Θ, `fill` and `admit-all` are simulated from today's list on the same arrivals, and the cheapest decides.
-An ordinary week continues the winner's Θ, z and P with a short online step.
+An ordinary week continues Θ, z and P with one trajectory of RLS-TD(λ). From cold, after a change of settings or a
+jump in the list, and twice a year, it makes a full fit. The new fits, last week's Θ, `admit-all` and `fill` are then
+simulated from today's list on the same arrivals, and the cheapest decides: a failed fit never reaches a patient.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from admitplan_solver.checkpoint import Checkpoint, Layout
-from admitplan_solver.features import adp_layout, blank_policy, carry_over, fingerprint, learner_of, relative_change
+from admitplan_solver.checkpoint import Checkpoint
+from admitplan_solver.features import adp_layout, carry_over, fingerprint, learner_of, relative_change
+from admitplan_solver.fitting import FULL, QUICK, REFRESH, Effort, Fitter, adp_policy, average
 from admitplan_solver.hospital import Hospital
-from admitplan_solver.kernels.records import ADMIT_ALL, FILL, Floats, Ints, Learner, Policy
-from admitplan_solver.kernels.rollout import roll_out
-from admitplan_solver.kernels.twins import adopt, learn_from_twins
+from admitplan_solver.kernels.records import Learner, Policy
 from admitplan_solver.method import Method, Progress
 from admitplan_solver.results import Learning
-from admitplan_solver.threads import generator, seeds
-from admitplan_solver.timetable import lay_out
+from admitplan_solver.threads import generator
 from admitplan_solver.waiting import WaitingList
 
 NAME = "adp"
-PREVIOUS = "previous"
-RULES = {"admit-all": int(ADMIT_ALL), "fill": int(FILL)}
-TRACE_DECAY, BETA, DEPTH, EPSILON = 0.5, 1.0, 250, 0.05
-SPLIT_CHANCE = 0.2
+EPSILON = 0.02
 REFIT_WEEKS = 26
+# The list has jumped if its size changed by this factor, with a cushion so that a short list's swings don't count.
+JUMP, CUSHION = 1.5, 20
 
 
 def policy_of(hospital: Hospital, method: Method, checkpoint: Checkpoint) -> Policy:
     layout = adp_layout(hospital)
-    return _policy(layout, method, checkpoint.winner, carry_over(checkpoint.theta, checkpoint.layout, layout))
-
-
-def _policy(layout: Layout, method: Method, winner: str, theta: Floats) -> Policy:
-    policy = blank_policy(layout, reduced=method.reduced, expected=method.expected)
-    adopt(policy, theta)
-    return policy._replace(rule=RULES.get(winner, policy.rule))
-
-
-def _prior(layout: Layout, groups: int, beta: float) -> Floats:
-    size = sum(len(knots) for _, knots in layout)
-    P, first = np.zeros((size, size)), 0
-    for curve, (_, knots) in enumerate(layout):
-        steps, end = np.arange(len(knots)), first + len(knots)
-        P[first:end, first:end] = beta * (np.minimum.outer(steps, steps) + (curve < groups))
-        first = end
-    return P
+    return adp_policy(layout, method, carry_over(checkpoint.theta, checkpoint.layout, layout), checkpoint.winner)
 
 
 def learn(
@@ -59,47 +40,54 @@ def learn(
     quick: bool,
     progress: Progress,
 ) -> tuple[Checkpoint, Learning]:
-    layout = adp_layout(hospital)
+    updates, today = checkpoint.updates if checkpoint else 0, waiting.averaged()
+    fitter, patients = Fitter(hospital, today, method, generator(seed, updates)), int(today.count.sum())
     warm = checkpoint if checkpoint and checkpoint.policy == NAME else None
-    size = sum(len(knots) for _, knots in layout)
-    theta = carry_over(warm.theta, warm.layout, layout) if warm else np.zeros(size)
-    updates = checkpoint.updates if checkpoint else 0
-    random = generator(seed, updates)
-    horizon = lay_out(hospital, waiting.averaged(), DEPTH)
+    if warm is None or warm.fingerprint != fingerprint(hospital) or warm.layout != fitter.layout:
+        effort = FULL
+    elif warm.weeks_since_fit + 1 >= REFIT_WEEKS or _has_jumped(hospital, warm.patients_at_fit, patients):
+        effort = REFRESH
+    else:
+        return _ordinary_week(fitter, warm)
+    winner, learner, learning = _full_fit(fitter, warm, QUICK if quick else effort, progress)
+    updates += fitter.updates
+    arrays = learner.theta, learner.z, learner.P
+    learned = Checkpoint(NAME, *arrays, updates, fitter.layout, winner, fingerprint(hospital), patients_at_fit=patients)
+    return learned, replace(learning, updates=updates)
 
-    def train(learner: Learner, trajectories: Ints) -> Learner:
-        policy = _policy(layout, method, NAME, learner.theta)
-        learn_from_twins(horizon.week(policy), horizon.week(policy), learner, trajectories, SPLIT_CHANCE)
-        return learner
 
-    if warm and warm.fingerprint == fingerprint(hospital) and warm.weeks_since_fit + 1 < REFIT_WEEKS:
-        learner = train(learner_of(theta, warm.z, warm.P, TRACE_DECAY), seeds(random, 1))
-        learned = replace(
-            warm,
-            theta=learner.theta,
-            z=learner.z,
-            P=learner.P,
-            updates=updates + DEPTH,
-            weeks_since_fit=warm.weeks_since_fit + 1,
-        )
-        progress(1.0)
-        return learned, Learning(
-            learned.updates, True, True, warm.winner, {}, relative_change(theta, learner.theta), False
-        )
-    progress(0.0)
-    learner = train(
-        learner_of(theta, np.zeros(size), _prior(layout, len(hospital.groups), BETA), TRACE_DECAY), seeds(random, 60)
+def _has_jumped(hospital: Hospital, before: int, now: int) -> bool:
+    cushion = CUSHION + sum(group.arrival_rate for _, group in hospital.groups)
+    return max(before, now) + cushion > JUMP * (min(before, now) + cushion)
+
+
+def _ordinary_week(fitter: Fitter, last: Checkpoint) -> tuple[Checkpoint, Learning]:
+    [learner] = fitter.train([learner_of(last.theta, last.z, last.P, fitter.decay)], trajectories=1)
+    updates, change = last.updates + fitter.updates, relative_change(last.theta, learner.theta)
+    learned = replace(
+        last, theta=learner.theta, z=learner.z, P=learner.P, updates=updates, weeks_since_fit=last.weeks_since_fit + 1
     )
-    runs, candidates = seeds(random, 10), {}
-    for name in ("learned", *RULES):
-        costs = np.zeros(len(runs))
-        roll_out(horizon.week(_policy(layout, method, name, learner.theta)), runs, costs)
-        candidates[name] = float(costs.mean())
-    progress(1.0)
-    winner = min(candidates, key=candidates.__getitem__)
-    learned = Checkpoint(
-        NAME, learner.theta, learner.z, learner.P, updates + 60 * DEPTH, layout, winner, fingerprint(hospital)
-    )
-    return learned, Learning(
-        learned.updates, warm is not None, True, winner, candidates, relative_change(theta, learner.theta), True
-    )
+    converged = change <= (fitter.method.epsilon or EPSILON)
+    return learned, Learning(updates, True, converged, last.winner, {}, change, full_fit=False)
+
+
+def _full_fit(
+    fitter: Fitter, warm: Checkpoint | None, effort: Effort, progress: Progress
+) -> tuple[str, Learner, Learning]:
+    """It has converged if two independent fits cost the same to within ε."""
+    nothing = np.zeros(fitter.size)
+    previous = carry_over(warm.theta, warm.layout, fitter.layout) if warm else nothing
+    # After a change the old Θ may mislead, so one of the fits ignores it.
+    starts = [previous, previous if effort is REFRESH else nothing]
+    first, second = fitter.fit(starts, effort, lambda done: progress(0.8 * done))
+    both = average([first, second])
+    learners = {"fit-average": both, "fit-1": first, "fit-2": second}
+    if warm:
+        learners["previous"] = both._replace(theta=previous)
+    learners |= {"admit-all": both, "fill": both}
+    thetas = {name: learner.theta for name, learner in learners.items()}
+    costs = fitter.compare(thetas, effort, lambda done: progress(0.8 + 0.2 * done))
+    winner = min(costs, key=costs.__getitem__)
+    converged = abs(costs["fit-1"] - costs["fit-2"]) <= (fitter.method.epsilon or EPSILON) * costs[winner]
+    change = relative_change(previous, learners[winner].theta)
+    return winner, learners[winner], Learning(0, warm is not None, converged, winner, costs, change, full_fit=True)

@@ -8,6 +8,7 @@ from admitplan_solver.errors import SolverInputError
 from admitplan_solver.hospital import Capacity, Hospital, Patient
 from admitplan_solver.method import Method, Progress, quietly
 from admitplan_solver.results import Decision, Forecast, Projection, WeekPlan
+from admitplan_solver.simulation_types import Arrival, Simulation
 from admitplan_solver.waiting import WaitingList
 
 
@@ -94,3 +95,17 @@ def forecast(
     horizon = timetable.lay_out(hospital, everyone, weeks, capacities, settled)
     seeds = forecasting.forecast_seeds(seed, runs)
     return forecasting.run_forecast(hospital, horizon, everyone, rule, len(patients), seeds, progress or quietly)
+
+
+def simulate(
+    hospital: Hospital,
+    arrivals: Sequence[Arrival],
+    *,
+    policy: str | Method = "adp",
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Run a policy from week 1 to the last week of `arrivals`. It never sees a later week's arrivals."""
+    from admitplan_solver import simulation
+
+    return simulation.simulate(hospital, Method.of(policy), arrivals, seed, progress or quietly)

@@ -67,7 +67,8 @@ class _Resource:
         return np.bincount(self.pool, self.need * patients, len(self.allowances)).astype(np.float64)
 
     def _over(self, load: Floats | float, bounds: list[float]) -> Mask:
-        return (self.need > 0) & (load + self.need > np.array(bounds)[self.pool] + SLACK)
+        over: Mask = (self.need > 0) & (load + self.need > np.array(bounds)[self.pool] + SLACK)
+        return over
 
     @cached_property
     def _load_at_turn(self) -> Floats:

@@ -1,7 +1,7 @@
 """The features of the two learners, as named curves with knots, and policies that decide by them."""
 
 import json
-from dataclasses import astuple
+from functools import lru_cache
 from hashlib import sha256
 from math import sqrt
 
@@ -19,13 +19,14 @@ BACKLOG_KNOTS, FEW_BACKLOG_KNOTS = (0, 1, 3, 12, 60), (0, 3)
 
 
 def fingerprint(hospital: Hospital) -> str:
-    return sha256(repr(astuple(hospital)).encode()).hexdigest()[:32]
+    return sha256(repr(hospital).encode()).hexdigest()[:32]
 
 
 def _name(*parts: str) -> str:
     return json.dumps(parts)
 
 
+@lru_cache(maxsize=16)
 def adp_layout(hospital: Hospital) -> Layout:
     """The value of one more patient left: by weeks waited, by their specialty's list, and by the SICU load listed."""
     few = len(hospital.groups) > MANY_GROUPS
@@ -76,7 +77,13 @@ def blank_policy(layout: Layout, *, reduced: bool, expected: bool, by_week: bool
 def learner_of(theta: Floats, z: Floats, P: Floats, decay: float) -> Learner:
     """A learner on copies of these arrays."""
     size = len(theta)
-    return Learner(theta.copy(), z.copy(), P.copy(), np.zeros(size), np.zeros(size), np.zeros((2, size)), float(decay))
+    space = np.zeros(size), np.zeros(size), np.zeros((2, size)), np.zeros(size, np.uint64)
+    return Learner(theta.copy(), z.copy(), P.copy(), *space, float(decay))
+
+
+def is_sound(learner: Learner) -> bool:
+    """Finite, and far enough from overflow to be multiplied."""
+    return all((np.abs(array) < 1e100).all() for array in (learner.theta, learner.z, learner.P))
 
 
 def relative_change(before: Floats, after: Floats) -> float:

@@ -102,6 +102,10 @@ class Hospital:
         """Every urgency group, specialty by specialty."""
         return [(specialty, group) for specialty in self.specialties for group in specialty.groups]
 
+    @property
+    def specialty_of_group(self) -> list[int]:
+        return [j for j, specialty in enumerate(self.specialties) for _ in specialty.groups]
+
 
 @dataclass(frozen=True)
 class Capacity:
@@ -142,7 +146,9 @@ def _optional(fields: Mapping[str, Any], key: str) -> float | None:
 
 def _demand(fields: Mapping[str, Any]) -> Demand:
     share = _optional(fields, "share")
-    demand = Demand(_amount(fields, "mean"), _amount(fields, "sd"), 1.0 if share is None else share)
+    mean = _amount(fields, "mean")
+    # The ratio of sd to mean is squared, and must not overflow.
+    demand = Demand(mean if mean > 1e-9 else 0.0, _amount(fields, "sd"), 1.0 if share is None else share)
     _require(demand.share <= 1, f"share must be at most 1 (got {demand.share:g}).")
     return demand
 

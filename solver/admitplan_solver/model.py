@@ -21,7 +21,7 @@ def model_of(hospital: Hospital) -> Model:
         overtime_table(specialty.duration_hours, allowance.capacity, LONGEST_TABLE)
         for specialty, allowance in zip(hospital.specialties, allowances(hospital), strict=False)
     ]
-    specialties, groups, cdfs = [], [], []
+    specialties, groups, cdfs = [], [], list[Floats]()
     for j, specialty in enumerate(hospital.specialties):
         first = len(cdfs)
         specialties.append((first, first + len(specialty.groups), len(tables[j]), specialty.duration_hours.expected))

@@ -45,12 +45,13 @@ class Grid:
         product = np.ones(self.cells + 1, np.complex128)
         for spectrum in spectra:
             product *= spectrum
-        return np.fft.irfft(product)[: self.cells] / _damping(self.cells)
+        masses: Floats = np.fft.irfft(product)[: self.cells] / _damping(self.cells)
+        return masses
 
 
 @lru_cache(maxsize=16)
 def _damping(cells: int) -> Floats:
-    return np.exp(-DAMPING / cells * np.arange(cells))
+    return np.exp(np.linspace(0, -DAMPING, cells, endpoint=False))
 
 
 def moments(demands: Demands) -> tuple[float, float]:

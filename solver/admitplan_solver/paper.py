@@ -7,7 +7,15 @@ import numpy as np
 
 from admitplan_solver.checkpoint import Checkpoint, Layout
 from admitplan_solver.errors import SolverInputError
-from admitplan_solver.features import blank_policy, carry_over, fingerprint, learner_of, paper_layout, relative_change
+from admitplan_solver.features import (
+    blank_policy,
+    carry_over,
+    fingerprint,
+    is_sound,
+    learner_of,
+    paper_layout,
+    relative_change,
+)
 from admitplan_solver.hospital import Hospital
 from admitplan_solver.kernels.paper_trial import MOST_LISTED_ACTIONS, Draws, run_trial
 from admitplan_solver.kernels.records import Learner, Policy, Week
@@ -57,7 +65,7 @@ def learn(
         _run_trial(week, learner, int(trial_seed), max(int(CALL_WORK / work), 1))
         updates += depth
         progress((trial + 1) / trials)
-        if not all(np.isfinite(array).all() for array in (learner.theta, learner.z, learner.P)):
+        if not is_sound(learner):
             learner = before
             break
         moved = np.linalg.norm(learner.theta - before.theta)
@@ -72,7 +80,7 @@ def draws_for(week: Week) -> Draws:
     groups, specialties = len(week.model.groups), week.model.specialties
     widest = int((specialties["end_group"] - specialties["first_group"]).max())
     shapes = groups, groups, (len(week.desk.points), widest), (MOST_LISTED_ACTIONS.bit_length(), 3)
-    return Draws(*(np.empty(shape, np.int64) for shape in shapes))
+    return Draws(*(np.zeros(shape, np.int64) for shape in shapes))
 
 
 def _run_trial(week: Week, learner: Learner, seed: int, weeks_per_call: int) -> None:

@@ -6,6 +6,7 @@ from admitplan_solver import adp, paper
 from admitplan_solver.checkpoint import Checkpoint
 from admitplan_solver.errors import SolverInputError
 from admitplan_solver.features import adp_layout, blank_policy
+from admitplan_solver.fitting import RULES
 from admitplan_solver.hospital import Hospital
 from admitplan_solver.kernels.records import Ints, Policy, Week
 from admitplan_solver.method import EXACT_POLICIES, Method, Progress, quietly
@@ -39,7 +40,7 @@ def policy_of(hospital: Hospital, waiting: WaitingList, method: Method, checkpoi
     if checkpoint is not None:
         return (adp.policy_of if method.policy == adp.NAME else paper.policy_of)(hospital, method, checkpoint)
     myopic = blank_policy(adp_layout(hospital), reduced=method.reduced, expected=method.expected)
-    return myopic._replace(rule=adp.RULES.get(method.policy, myopic.rule))
+    return myopic._replace(rule=RULES.get(method.policy, myopic.rule))
 
 
 def admitted_by_row(week: Week) -> Ints:

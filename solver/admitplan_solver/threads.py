@@ -21,6 +21,9 @@ def thread_count() -> int:
 
 def in_parallel(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
     """The results in the tasks' order. Tasks not yet started are dropped if the caller stops early."""
+    if len(tasks) == 1:
+        yield work(tasks[0])
+        return
     pool = ThreadPoolExecutor(thread_count())
     try:
         yield from pool.map(work, tasks)

@@ -97,7 +97,7 @@ def backlog_gain(week: Week, j: int, planned: float, hours: float) -> float:
     return float(week.model.discount * hours / mean_hours * height(week.policy, len(week.model.groups) + j, left))
 
 
-@routine
+@inlined
 def sicu_cost(week: Week, days: float, variance: float) -> float:
     """The one term that couples the specialties: c_e times the SICU's excess, and γ times the bed-days left's value."""
     model, policy, sicu = week.model, week.policy, week.desk.loads[-1]
@@ -110,9 +110,8 @@ def sicu_cost(week: Week, days: float, variance: float) -> float:
         span = policy.knots[i + 1] - policy.knots[i]
         width = max(left - policy.knots[i], 0.0)
         width = width if i + 1 == last else min(width, span)
-        cost += (
-            model.discount * width * (policy.values[i] + (policy.values[i + 1] - policy.values[i]) * width / span / 2)
-        )
+        rise = (policy.values[i + 1] - policy.values[i]) * width / span
+        cost += model.discount * width * (policy.values[i] + rise / 2)
     return cost
 
 

@@ -12,7 +12,7 @@ def _on_offer(week: Week, r: int) -> bool:
     return is_candidate(week, r) and bool(person < 0 or week.desk.persons[person].best_row == r)
 
 
-@routine
+@inlined
 def _offer_next(week: Week, g: int, after: int) -> None:
     """Point group g's cursor at its best row that ranks below `after` (the row it offered last, if any)."""
     cursor, queues = week.desk.cursors[g], week.queues
@@ -33,7 +33,7 @@ def _offer_next(week: Week, g: int, after: int) -> None:
 @inlined
 def _take_best_offer(week: Week, j: int) -> int:
     specialty, cursors = week.model.specialties[j], week.desk.cursors
-    r, key = int(NONE), 0.0
+    r, key = NONE, 0.0
     for g in range(specialty.first_group, specialty.end_group):
         if cursors[g].row >= 0 and (r < 0 or outranks(week, cursors[g].row, cursors[g].key, r, key)):
             r, key = cursors[g].row, cursors[g].key
@@ -42,7 +42,7 @@ def _take_best_offer(week: Week, j: int) -> int:
     return r
 
 
-@routine
+@inlined
 def _draw_curve(week: Week, j: int, at: int, bed_day_value: float) -> int:
     """Write specialty j's points after the empty one `at`, and return the last.
 

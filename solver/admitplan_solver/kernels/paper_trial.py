@@ -101,7 +101,7 @@ def _optional_rows(week: Week, digits: Ints) -> int:
             if is_candidate(week, r):
                 actions *= week.queues.left[r] + 1
                 if actions > MOST_LISTED_ACTIONS:
-                    return int(NONE)
+                    return NONE
                 digits[rows, 0], digits[rows, 1], digits[rows, 2] = r, week.queues.left[r], 0
                 rows += 1
     return rows
@@ -114,7 +114,7 @@ def _list_all_actions(week: Week, draws: Draws, rows: int) -> None:
     while True:
         cost = week_cost(week)
         for load in week.desk.loads:
-            cost = inf if load.planned > load.limit + 2 * SLACK else cost
+            cost = inf if load.planned > load.limit + SLACK else cost
         for i in range(rows):
             row = week.table.rows[digits[i, 0]]
             feature = week_feature(week.policy, row.group, week.desk.tally[0].week - row.listed + 1)

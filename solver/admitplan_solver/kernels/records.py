@@ -1,6 +1,6 @@
 """The arrays that kernels work on. Arrays by resource hold each specialty's ORs, and then the SICU last."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,11 +10,11 @@ Ints = NDArray[np.int64]
 Records = NDArray[Any]
 
 # Planned load may pass a limit by this much, so that three cases of 0.1 hours fit in 0.3.
-SLACK = 1e-7
+SLACK = 1e-6
 
 # These are numpy integers because numba compiles a function once more for each literal int passed to it.
-NONE, ONE = np.int64(-1), np.int64(1)
-FILL, ADMIT_ALL, OPTIMISE, DUE, FORCED, WORTHWHILE = np.arange(6)
+NONE, ONE = cast(list[int], np.array([-1, 1]))
+FILL, ADMIT_ALL, OPTIMISE, DUE, FORCED, WORTHWHILE = cast(list[int], np.arange(6))
 
 
 def _record(ints: str = "", floats: str = "") -> np.dtype[Any]:
@@ -138,7 +138,7 @@ class Week(NamedTuple):
 
 
 class Learner(NamedTuple):
-    """RLS-TD(λ): its state Θ, z and P, the features of this state and the next, and two rows of working space."""
+    """RLS-TD(λ): its state Θ, z and P, the features of this state and the next, and working space."""
 
     theta: Floats
     z: Floats
@@ -146,4 +146,5 @@ class Learner(NamedTuple):
     features: Floats
     next_features: Floats
     scratch: Floats
+    nonzero: NDArray[np.uint64]
     decay: float

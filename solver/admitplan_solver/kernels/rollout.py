@@ -81,7 +81,7 @@ def roll_out(week: Week, seeds: Ints, costs: Floats) -> None:
 @routine
 def _draw_load(count: int, mean: float, variance: float, share: float) -> float:
     """The total use by `count` patients, each with these moments and this chance of using any."""
-    if mean == 0:
+    if mean < 1e-9:
         return 0.0
     if count > MOST_DRAWS:
         count, mean, variance, share = 1, count * mean, count * variance, 1.0
@@ -99,10 +99,8 @@ def _record_overuse(week: Week, outcomes: Outcomes, measures: Floats) -> None:
     for i in range(desk.tally[0].picks):
         r, count = desk.picks[i].row, desk.picks[i].count
         row = week.table.rows[r]
-        j, days = (
-            week.model.groups[row.group].specialty,
-            _draw_load(count, row.days, row.days_variance, outcomes.shares[r]),
-        )
+        j = week.model.groups[row.group].specialty
+        days = _draw_load(count, row.days, row.days_variance, outcomes.shares[r])
         measures[j, OVERTIME] += _draw_load(count, row.hours, row.hours_variance, 1.0)
         measures[j, SICU_EXCESS] += days
         measures[j, EXPECTED_SICU_EXCESS] += count * row.days
@@ -132,8 +130,8 @@ def _record_list(week: Week, measures: Floats) -> None:
 @routine
 def _record_admissions(week: Week, outcomes: Outcomes, totals: Floats) -> None:
     desk, table, now = week.desk, week.table, week.desk.tally[0].week
-    # Walking the picks backwards and putting them back finds each one's place in its row.
-    for i in range(desk.tally[0].picks - 1, -1, -1):
+    # Putting the picks back one by one finds each one's place in its row.
+    for i in range(desk.tally[0].picks):
         r, count = desk.picks[i].row, desk.picks[i].count
         totals[ADMITTED] += count
         totals[WEEKS_WAITED] += count * (now - table.rows[r].listed)

@@ -56,7 +56,7 @@ def _add_up(week: Week, g: int, first: int, end: int) -> None:
     desk.loads[-1].listed += days
 
 
-@routine
+@inlined
 def move(week: Week, r: int, count: int) -> None:
     """Move patients of row r from the list to the week, or back if the count is negative."""
     desk, row = week.desk, week.table.rows[r]
@@ -124,7 +124,11 @@ def outranks(week: Week, r: int, key: float, other: int, other_key: float) -> bo
 @inlined
 def rank_key(week: Week, r: int) -> float:
     """An optimising policy's order within a specialty: by priority score in A*, and otherwise by gain."""
-    return score(week, r) if week.policy.reduced else gain(week, r)
+    if not week.policy.reduced:
+        return gain(week, r)
+    # The paper leaves ties open. The more urgent patient's score grows faster, so they go first.
+    waited: int = week.desk.tally[0].week - week.table.rows[r].listed
+    return score(week, r) * (1 + 1e-9 / waited)
 
 
 @inlined
@@ -141,7 +145,7 @@ def _takes(week: Week, r: int, step: int) -> int:
     return how_many_fit(week, r, room.limit - room.planned, sicu.limit - sicu.planned)
 
 
-@routine
+@inlined
 def _seek(week: Week, g: int, start: int, step: int) -> None:
     """Point group g's cursor at the next row that this step would admit. Loads only grow, so none is missed."""
     cursor, patience = week.desk.cursors[g], week.desk.resolution // 32
@@ -178,7 +182,7 @@ def admit_in_order(week: Week, step: int) -> None:
     for g in range(len(cursors)):
         _seek(week, g, week.queues.head[g], step)
     while True:
-        r, key = int(NONE), 0.0
+        r, key = NONE, 0.0
         for g in range(len(cursors)):
             if cursors[g].row >= 0 and (r < 0 or outranks(week, cursors[g].row, cursors[g].key, r, key)):
                 r, key = cursors[g].row, cursors[g].key

@@ -10,7 +10,7 @@ from math import inf
 
 from admitplan_solver.kernels.costs import sicu_cost, top_bed_day_value
 from admitplan_solver.kernels.jit import inlined, routine
-from admitplan_solver.kernels.records import NONE, SLACK, Desk, Records, Week
+from admitplan_solver.kernels.records import NONE, ONE, SLACK, Desk, Records, Week
 
 BISECTIONS = 16
 
@@ -18,7 +18,7 @@ BISECTIONS = 16
 @inlined
 def spare_days(week: Week) -> float:
     sicu = week.desk.loads[-1]
-    return float(max(sicu.limit - sicu.planned, 0.0) + SLACK)
+    return float(max(sicu.limit - sicu.planned + SLACK, 0.0))
 
 
 @inlined
@@ -26,12 +26,12 @@ def _priced(points: Records, k: int, price: float) -> float:
     return float(points[k].cost + price * points[k].days)
 
 
-@routine
+@inlined
 def _try_price(desk: Desk, price: float) -> tuple[float, float]:
     """Set each curve's `trial` to its best point from `low` to `high`. Returns their bed-days and variance."""
     days = variance = 0.0
     for curve in desk.curves:
-        best = inf
+        best, curve.trial = inf, curve.low
         for k in range(curve.low, curve.high + 1):
             cost = _priced(desk.points, k, price)
             if cost <= best:
@@ -117,11 +117,8 @@ def _improve(week: Week) -> bool:
         for j in range(nobody + 1):
             drop_cost, drop_days, drop_variance = _shift(desk, j, -1)
             change, more_days, more_variance = add_cost + drop_cost, add_days + drop_days, add_variance + drop_variance
-            if (
-                i != j
-                and days + more_days <= spare
-                and change + per_day * more_days + per_variance * more_variance < best
-            ):
+            at_least = change + per_day * more_days + per_variance * more_variance
+            if i != j and days + more_days <= spare and at_least < best:
                 change += sicu_cost(week, days + more_days, variance + more_variance) - here
                 if change < best:
                     best, added, dropped = change, i, j
@@ -162,7 +159,7 @@ def _extend_front(desk: Desk, j: int, first: int, end: int, price: float, gap: f
         node.parent, node.point, node.cost, node.days = points[best].cursor, best, cheapest, days
         node.regret = parent.regret + _priced(points, best, price) - least
         out += 1
-    return int(NONE)
+    return NONE
 
 
 @routine
@@ -182,7 +179,7 @@ def _close_gap(week: Week, price: float) -> None:
         bound += _priced(desk.points, curve.trial, price)
     if best - bound <= 1e-12 * abs(best):
         return
-    first, end, root = NONE + 1, NONE + 2, desk.nodes[0]
+    first, end, root = ONE - 1, ONE, desk.nodes[0]
     root.cost, root.days, root.regret = 0.0, 0.0, 0.0
     for j in range(len(desk.curves)):
         first, end = end, _extend_front(desk, j, first, end, price, best - bound, spare)

@@ -15,6 +15,9 @@ from admitplan_solver.kernels.rls import update
 from admitplan_solver.kernels.rollout import start_run
 from admitplan_solver.kernels.rules import is_due
 
+# A diverging Θ must not overflow the search.
+LARGEST_VALUE = 1e40
+
 
 @kernel
 def adopt(policy: Policy, theta: Floats) -> None:
@@ -22,7 +25,7 @@ def adopt(policy: Policy, theta: Floats) -> None:
     for curve in range(len(policy.first_knot) - 1):
         floor = 0.0
         for i in range(policy.first_knot[curve], policy.first_knot[curve + 1]):
-            floor = max(floor, theta[i])
+            floor = theta[i] if floor < theta[i] < LARGEST_VALUE else floor
             policy.values[i] = floor
 
 
