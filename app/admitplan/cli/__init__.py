@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from admitplan.cli import accounts, backup, demo, plan, read, service
+from admitplan.cli import accounts, backup, demo, plan, read, service, simulate, study
 from admitplan.errors import Refusal
 
 app = typer.Typer(
@@ -24,6 +24,8 @@ app.command()(backup.backup)
 app.command()(backup.restore)
 app.command()(plan.plan)
 app.command()(read.read)
+app.command()(simulate.simulate)
+app.command()(study.study)
 app.command()(accounts.reset_password)
 app.add_typer(accounts.token, name="token")
 
