@@ -1,10 +1,15 @@
 """Numbers and dates as people write them."""
 
+from collections.abc import Sequence
 from datetime import date
 
 
 def counted(count: float, noun: str, plural: str | None = None) -> str:
     return f"{number(count)} {noun if number(count) == '1' else plural or noun + 's'}"
+
+
+def some(names: Sequence[str], shown: int = 20) -> str:
+    return ", ".join(names[:shown]) + (f" and {len(names) - shown:,} more" if len(names) > shown else "")
 
 
 def number(value: float, places: int = 1) -> str:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import product
 from typing import Literal, NamedTuple
 
 from admitplan.errors import Fault
@@ -12,6 +13,7 @@ from admitplan.imports.updates import describe_change, new_entry, updated_entry
 from admitplan.reading import ListReading, ListRow, NotWaiting
 from admitplan.reading.cells import Unreadable
 from admitplan.waitlist.entry import UNBOOKED, Entry, Status
+from admitplan.wording import some
 
 Mode = Literal["arrivals", "full-list"]
 Outcome = Literal["added", "updated", "unchanged", "repeated", "not_waiting", "left_alone", "faulty"]
@@ -87,7 +89,7 @@ class _Reconciler:
                 self._stored.keep(row.patient_id)
                 changes.faults.append(Fault(str(error), "patient_id", row.line))
                 changes.outcomes.append(RowOutcome(row.line, row.patient_id, "faulty", str(error)))
-        for patient_id in self._reading.faulty_patient_ids:
+        for patient_id in self._reading.faulty_patients.values():
             self._stored.keep(patient_id)
         for gone in self._reading.not_waiting:
             self._not_waiting(gone)
@@ -173,14 +175,20 @@ class _Reconciler:
             self._changes.to_decide.append(Absence(entry, row.reason))
 
     def _absent(self) -> None:
+        booked = []
         for entry in self._stored.absent():
             if entry.status == Status.BOOKED:
-                continue
-            if entry.status == Status.SUSPENDED:
+                booked.append(entry.patient_id)
+            elif entry.status == Status.SUSPENDED:
                 self._changes.to_decide.append(Absence(entry, "absent, but suspended"))
             elif entry.typed_in:
                 self._changes.to_decide.append(Absence(entry, "absent, but typed in by hand"))
-            elif self._reading.rows_without_id:
+            elif self._reading.rows_without_id & {*product((entry.specialty, None), (entry.listed_on, None))}:
                 self._changes.to_decide.append(Absence(entry, "absent, but may be in a row whose id cannot be read"))
             else:
                 self._changes.removed.append(Absence(entry, ABSENT))
+        if booked:
+            self._changes.warnings.append(
+                f"Booked, but absent from the file: {some(booked)}. They stay booked. "
+                "Unbook anyone who is no longer coming, or record the outcomes if their week is over."
+            )

@@ -21,13 +21,15 @@ router = page_router()
 
 @router.get("/imports")
 def upload_page(visit: Planner) -> Response:
-    if find_hospital(visit.tx) is None:
+    hospital = find_hospital(visit.tx)
+    if hospital is None:
         return redirect(visit, "/")
     glossary = load_glossary(visit.tx)
     mappings = [
         (kind, word, meaning_label(kind, meaning)) for kind in KINDS for word, meaning in glossary.words(kind).items()
     ]
-    return render(visit, "imports/upload.html", mappings=mappings, sheet=glossary.sheet)
+    recent, zone = service.recent_imports(visit.tx, 10), hospital.document.zone
+    return render(visit, "imports/upload.html", mappings=mappings, sheet=glossary.sheet, recent=recent, zone=zone)
 
 
 @router.post("/imports")
@@ -74,12 +76,19 @@ def _import(visit: Visit, upload: Upload, file: service.ListFile, mode: Mode) ->
     changes = service.preview(visit.tx, file, mode)
     _require_ticks(changes, form)
     ticked = {whole_number(name.removeprefix("remove-")) for name in form if name.startswith("remove-")}
+    if "remove_all" in form:
+        ticked = {absence.entry.key for absence in changes.to_decide}
     service.carry_out(visit.tx, file, changes, skip_faults=True, confirm_removals=True, also_remove=ticked)
     remember(visit.tx, upload.answers, file.hospital.document)
     counts = count_rows(file.reading, changes)
     done = f"{counts['added']:,} added, {counts['updated']:,} changed and {counts['removed']:,} removed"
     skipped = f" Rows skipped: {counts['faulty']:,}." if counts["faulty"] else ""
-    return redirect(visit, "/", f"The file is imported: {done}.{skipped}")
+    kept = (
+        f" Absent or not waiting in the file, but kept on the list: {len(changes.to_decide):,}."
+        if changes.to_decide
+        else ""
+    )
+    return redirect(visit, "/", f"The file is imported: {done}.{skipped}{kept}")
 
 
 def _require_ticks(changes: Changes, form: dict[str, str]) -> None:

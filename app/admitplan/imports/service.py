@@ -1,8 +1,9 @@
 """Previewing an import, and carrying it out."""
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 from sqlalchemy import delete, func, select
 
@@ -18,7 +19,9 @@ from admitplan.imports.report import count_rows
 from admitplan.reading import ListReading, read_list
 from admitplan.reading.mappings import DateOrder
 from admitplan.waitlist import store
-from admitplan.wording import counted
+from admitplan.waitlist.entry import Entry
+from admitplan.waitlist.limits import breach_date
+from admitplan.wording import counted, some
 
 _IMPORTS_LOOKED_BACK = 100
 
@@ -54,7 +57,16 @@ def preview(tx: Tx, file: ListFile, mode: Mode) -> Changes:
         (row.patient_id, row.entry_id): row.suspended_from for row in tx.execute(select(Postponement.__table__))
     }
     state = ListState(store.load(tx), postponed, file.hospital.today, _was_sent_before_today(tx, file))
-    return reconcile(state, file.reading, mode)
+    changes = reconcile(state, file.reading, mode)
+    if late := _made_overdue(changes, file.hospital):
+        changes.warnings.append(
+            f"Overdue at once, because a new urgency counts from the original listing date: {some(late)}."
+        )
+    return changes
+
+
+def recent_imports(tx: Tx, limit: int) -> Sequence[Event]:
+    return tx.scalars(select(Event).where(Event.subject == "import").order_by(Event.id.desc()).limit(limit)).all()
 
 
 def carry_out(
@@ -92,6 +104,14 @@ def carry_out(
     _store(tx, file, changes)
 
 
+def _made_overdue(changes: Changes, hospital: Hospital) -> list[str]:
+    def is_overdue(entry: Entry) -> bool:
+        return (breach_date(entry, hospital.document) or date.max) < hospital.today
+
+    regraded = ((old, new) for old, new in changes.updated if old.urgency != new.urgency)
+    return [new.patient_id for old, new in regraded if is_overdue(new) and not is_overdue(old)]
+
+
 def _store(tx: Tx, file: ListFile, changes: Changes) -> None:
     number = (tx.scalar(select(func.max(Event.subject_id)).where(Event.subject == "import")) or 0) + 1
     note, today = f"Import {number}", file.hospital.today
@@ -105,13 +125,19 @@ def _store(tx: Tx, file: ListFile, changes: Changes) -> None:
         for (patient_id, entry_id), since in changes.postponed.items()
     )
     summary = {"mode": changes.mode, **count_rows(file.reading, changes), "sha256": file.digest}
-    record(tx, Happening("import", number, note, "imported", after=summary))
+    # Lines and ids only: a faulty cell could hold anything, a name too.
+    patients = file.reading.faulty_patients | {
+        row.line: row.patient_id for row in changes.outcomes if row.outcome == "faulty"
+    }
+    lines = sorted({fault.line for fault in changes.faults if fault.line})
+    skipped = [f"line {line} ({patients.get(line) or 'no id'})" for line in lines]
+    remarks = [*([f"Skipped: {some(skipped, 200)}."] if skipped else []), *changes.warnings[:20]]
+    record(tx, Happening("import", number, note, "imported", after=summary, note=" ".join(remarks)))
 
 
 def _was_sent_before_today(tx: Tx, file: ListFile) -> bool:
-    imports = select(Event.at, Event.after).where(Event.subject == "import").order_by(Event.id.desc())
     return any(
-        at.astimezone(file.hospital.document.zone).date() < file.hospital.today
-        for at, summary in tx.execute(imports.limit(_IMPORTS_LOOKED_BACK)).all()
-        if summary and summary.get("sha256") == file.digest
+        event.at.astimezone(file.hospital.document.zone).date() < file.hospital.today
+        for event in recent_imports(tx, _IMPORTS_LOOKED_BACK)
+        if event.after and event.after.get("sha256") == file.digest
     )

@@ -13,7 +13,7 @@ from admitplan.hospital.versions import latest_version
 from admitplan.imports.service import digest_of
 from admitplan.imports.uploads import FORM_LIMIT, Upload, take_upload
 from admitplan.onboarding import first_run, forms
-from admitplan.onboarding.draft import Draft, Step, load_draft, load_draft_at, save_draft
+from admitplan.onboarding.draft import STEPS, Draft, Step, load_draft, load_draft_at, save_draft
 from admitplan.onboarding.schemes import SCHEMES, Category, urgency_groups
 from admitplan.web.forms import refusal_shows, take_rows, whole_number
 from admitplan.web.pages import redirect, render
@@ -37,7 +37,8 @@ class Names(Input):
 def tasks_page(visit: Admin) -> Response:
     if latest_version(visit.tx):
         return redirect(visit, "/")
-    return render(visit, "onboarding/tasks.html", draft=load_draft(visit.tx))
+    draft = load_draft(visit.tx)
+    return _page(visit, "tasks", draft, next_step=next((step for step in STEPS if step not in draft.done), None))
 
 
 @router.post("/setup")

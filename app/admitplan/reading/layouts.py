@@ -21,7 +21,7 @@ _SPECIALTY = (
 _URGENCY = (
     _with_endings(
         "urgency, priority, clinical urgency, clinical priority, procedure priority, surgical priority, "
-        "current urgency, current priority",
+        "current urgency, current priority, rcs priority, fssa priority",
         ", name, code, category, class, level, group, category code, classification, rating",
     )
     + ", p code, priorità, classe di priorità, classe priorità, priorité, urgence, prioridad, prioridade"

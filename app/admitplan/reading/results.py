@@ -84,8 +84,10 @@ class ListReading(Reading):
 
     rows: list[ListRow] = field(default_factory=list)
     not_waiting: list[NotWaiting] = field(default_factory=list)
-    faulty_patient_ids: set[str] = field(default_factory=set)
-    rows_without_id: int = 0
+    # The patient on each faulty line, where that much can be read.
+    faulty_patients: dict[int, str] = field(default_factory=dict)
+    # The specialty and listing date of each other faulty row. None where those cannot be read either.
+    rows_without_id: set[tuple[str | None, date | None]] = field(default_factory=set)
 
     def require_clean(self) -> None:
         if self.faults:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import fields
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 
 from admitplan.fields import MAX_EXPECTED_MINUTES, MAX_NOT_READY_DAYS, MAX_SICU_DAYS
@@ -18,6 +18,7 @@ from admitplan.reading.results import ListReading, ListRow, NotWaiting
 from admitplan.reading.rows import HospitalNames, RowCells, start_reading
 from admitplan.reading.statuses import Status, marks_removal, match_status, read_flag
 from admitplan.reading.table import Table, read_table
+from admitplan.wording import some
 
 _COMPARED = [field.name for field in fields(ListRow) if field.name != "line"]
 
@@ -68,9 +69,9 @@ def _collect_rows(reading: ListReading, table: Table, reader: "_RowReader") -> N
             reading.faulty_rows += 1
             patient_id = None if index in table.misshapen else cells.read("patient_id", reader.patient_ids.optional)
             if patient_id:
-                reading.faulty_patient_ids.add(patient_id)
+                reading.faulty_patients[cells.line] = patient_id
             else:
-                reading.rows_without_id += 1
+                reading.rows_without_id.add(reader.clues(RowCells(table, index)))
     if differ_elsewhere:
         reading.notes.append(
             f"Counted once, though written differently from an earlier row: {_some_lines(differ_elsewhere)}. "
@@ -79,13 +80,13 @@ def _collect_rows(reading: ListReading, table: Table, reader: "_RowReader") -> N
 
 
 def _some_lines(lines: list[int]) -> str:
-    more = f" and {len(lines) - 10:,} more" if len(lines) > 10 else ""
-    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:10]))}{more}"
+    return f"line{'s' * (len(lines) > 1)} {some(list(map(str, lines)), 10)}"
 
 
 class _RowReader:
     def __init__(self, table: Table, names: HospitalNames, mappings: Mappings, today: date, order: str | None) -> None:
         self._names = names
+        self._latest_listing = today + timedelta(days=10 * 365)
         self.unknown_statuses = Counter[str]()
         self.patient_ids = IdColumn(table.values.get("patient_id", []))
         self._entry_ids = IdColumn(table.values.get("entry_id", []))
@@ -123,6 +124,8 @@ class _RowReader:
         available_from = cells.read("available_from", self._available_from)
         not_ready_days = cells.read("not_ready_days", self._whole_days)
         minutes, sicu_days = cells.read("expected_minutes", self._minutes), cells.read("sicu_days", self._sicu_days)
+        if listed_on and listed_on > self._latest_listing:
+            cells.refuse("listed_on", f"{quoted(cells.text('listed_on'))} is years in the future")
         if minutes and minutes < 1:
             cells.refuse("expected_minutes", f"{quoted(cells.text('expected_minutes'))} is less than a minute")
         if cells.faults or not (patient_id and specialty and urgency and listed_on):
@@ -143,6 +146,13 @@ class _RowReader:
             sicu_days=sicu_days,
             urgency_is_fallback=postponed,
         )
+
+    def clues(self, cells: RowCells) -> tuple[str | None, date | None]:
+        """The specialty and listing date, which narrow down whom a row with no id is about."""
+        if cells.index in cells.table.misshapen:
+            return None, None
+        specialty = self._names.meanings["specialty"](cells.text("specialty"))
+        return specialty if isinstance(specialty, str) else None, cells.read("listed_on", self._listed_on)
 
     def _status(self, cells: RowCells) -> Status | None:
         for name in self._removal_fields:

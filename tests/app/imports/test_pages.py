@@ -59,3 +59,25 @@ def test_a_mapping_can_be_forgotten(pages, api, hospital):
     api.put("/imports/mappings", {"specialties": {"ORL": "ENT"}})
     submit(pages, pages.get("/imports"), "word")
     assert api.get("/imports/mappings")["specialties"] == {}
+
+
+def test_a_row_with_no_id_protects_only_those_it_could_be_and_the_rest_is_reported(pages, api, hospital):
+    header = "patient_id,specialty,urgency,listed_on\n"
+    rows = ["booked,ENT,2,2026-09-01", "maybe,ENT,2,2026-12-22", "gone,ENT,2,2026-12-23", "worse,ENT,2,2026-10-20"]
+    api.post("/imports", content=header + rows[0])
+    api.approved(policy="fill")
+    api.post("/imports", content=header + "\n".join(rows))
+    extract = header + ",ENT,2,2026-12-22\nworse,ENT,1,2026-10-20\nslip,ENT,1,2062-12-01"
+
+    shown = preview(pages, extract.encode(), mode="full-list")
+    assert "Patient slip: &#39;2062-12-01&#39; is years in the future" in shown.text
+    ticks = {"confirm": "yes", "skip_faults": "yes", "confirm_removals": "yes"}
+    assert "kept on the list: 1" in submit(pages, shown, "packed", ticks).text
+    assert [api.get(f"/patients/{name}")["status"] for name in ("maybe", "gone")] == ["waiting", "removed"]
+    history = pages.get("/imports").text
+    assert "Skipped: line 2 (no id), line 4 (slip)." in history
+    assert "Booked, but absent from the file: booked." in history
+    assert "original listing date: worse." in history
+
+    submit(pages, preview(pages, extract.encode(), mode="full-list"), "packed", ticks | {"remove_all": "yes"})
+    assert api.get("/patients/maybe")["status"] == "removed"
