@@ -81,8 +81,9 @@ def test_a_fault_stops_everything_unless_it_is_skipped_and_a_skipped_patient_sta
 
 
 def test_nobody_is_removed_while_a_skipped_row_could_be_theirs(api, imported):
-    report = send(api, [*without("E01"), patient("")], skip_faults=True)
-    assert (report["removed"], ids(report["to_decide"])) == (0, ["E01"])
+    for no_id in patient("", waited=13), patient("", listed_on="soon"), patient("", "Skin", listed_on=""):
+        report = send(api, [*without("E01"), no_id], skip_faults=True)
+        assert (report["removed"], ids(report["to_decide"])) == (0, ["E01"])
 
 
 def test_a_fault_in_the_whole_file_cannot_be_skipped(api, imported):
