@@ -129,7 +129,7 @@ def _charts(answer: Answer, specialty: str) -> dict[str, Any]:
     labels = {0: f"× {number(points[0].factor, 3)}"} if overtime[today] > 1.1 * overtime[0] else {}
     measures = {
         f"Patients waiting after {WEEKS} weeks": [point.waiting for point in points],
-        f"Overdue patients after {WEEKS} weeks": [point.overdue for point in points],
+        "SICU bed-days above capacity a week": [point.sicu_excess_bed_days for point in points],
     }
     return {
         "charts": [

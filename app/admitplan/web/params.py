@@ -2,8 +2,8 @@
 
 from typing import Annotated, Generic, TypeVar
 
-from fastapi import Path, Query
-from pydantic import BaseModel, ConfigDict
+from fastapi import Path
+from pydantic import BaseModel, ConfigDict, Field
 
 from admitplan.fields import MAX_ROW_ID
 
@@ -12,9 +12,9 @@ T = TypeVar("T")
 PAGE_SIZE = 50
 
 Id = Annotated[int, Path(ge=0, le=MAX_ROW_ID)]
-Limit = Annotated[int, Query(ge=0, le=MAX_ROW_ID, description="Items a page; at most 10,000 are sent")]
-Offset = Annotated[int, Query(ge=0, le=MAX_ROW_ID)]
-PageNumber = Annotated[int, Query(ge=1, le=1_000_000)]
+Limit = Annotated[int, Field(ge=0, le=MAX_ROW_ID, description="Items a page; at most 10,000 are sent")]
+Offset = Annotated[int, Field(ge=0, le=MAX_ROW_ID)]
+PageNumber = Annotated[int, Field(ge=1, le=1_000_000)]
 
 
 # A route takes either single query parameters or one model of them all. These two go into such models.
