@@ -76,7 +76,7 @@ def learn(
     return learned, Learning(updates, warm is not None, converged, NAME, {}, change, full_fit=not unchanged)
 
 
-def draws_for(week: Week) -> Draws:
+def _draws_for(week: Week) -> Draws:
     groups, specialties = len(week.model.groups), week.model.specialties
     widest = int((specialties["end_group"] - specialties["first_group"]).max())
     shapes = groups, groups, (len(week.desk.points), widest), (MOST_LISTED_ACTIONS.bit_length(), 3)
@@ -84,7 +84,7 @@ def draws_for(week: Week) -> Draws:
 
 
 def _run_trial(week: Week, learner: Learner, seed: int, weeks_per_call: int) -> None:
-    draws, depth = draws_for(week), len(week.table.arrival_rows)
+    draws, depth = _draws_for(week), len(week.table.arrival_rows)
     for start in range(0, depth, weeks_per_call):
         run_trial(week, learner, draws, seed, start, min(start + weeks_per_call, depth))
 

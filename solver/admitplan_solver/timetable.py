@@ -69,18 +69,16 @@ def lay_out(
     everyone = waiting.joined(WaitingList.of_cohorts(group, -future, np.zeros_like(group)))
     queue = np.where(everyone.fixed_week == NOT_FIXED, everyone.group, groups + everyone.fixed_week)
     entries = np.lexsort((everyone.listed, queue))
-    rows = rows_of(hospital, everyone)[entries]
-    starts = np.ones(len(rows), np.bool_)
+    starts = np.ones(len(entries), np.bool_)
     if merge:
-        differences = [np.diff(rows[name]) != 0 for name in rows.dtype.names or () if name != "position"]
-        starts[1:] = np.any([*differences, np.diff(queue[entries]) != 0], axis=0)
-        starts |= (rows["person"] >= 0) | (entries >= len(waiting))
+        starts[1:] = everyone.select(entries).differs_from_last()
+        starts |= entries >= len(waiting)
     first_entry = np.flatnonzero(starts)
     row_of_entry = np.empty_like(entries)
     row_of_entry[entries] = starts.cumsum() - 1
     bounds = np.searchsorted(queue[entries[first_entry]], np.arange(groups + weeks + 1))
     table = Timetable(
-        rows=rows[first_entry],
+        rows=_rows(hospital, everyone, entries[first_entry]),
         first_row=bounds[: groups + 1],
         first_count=np.bincount(row_of_entry, everyone.count, len(first_entry)).astype(np.int64),
         arrival_rows=row_of_entry[len(waiting) :].reshape(weeks - 1, groups),
@@ -92,11 +90,10 @@ def lay_out(
     return Horizon(model, table, entries, first_entry)
 
 
-def rows_of(hospital: Hospital, waiting: WaitingList) -> Records:
-    """One row per entry, with its loads."""
-    rows = np.empty(len(waiting), records.ROW)
+def _rows(hospital: Hospital, everyone: WaitingList, entries: Ints) -> Records:
+    waiting, rows = everyone.select(entries), np.empty(len(entries), records.ROW)
     rows["group"], rows["listed"], rows["ready"] = waiting.group, waiting.listed, waiting.ready
-    rows["position"], rows["person"] = np.arange(len(waiting)), waiting.person
+    rows["position"], rows["person"] = entries, waiting.person
     specialties = [specialty for specialty, _ in hospital.groups]
     rows["hours"], rows["hours_variance"] = _loads(
         [s.duration_hours for s in specialties], waiting.group, waiting.hours

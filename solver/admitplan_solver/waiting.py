@@ -68,6 +68,14 @@ class WaitingList:
     def joined(self, other: Self) -> Self:
         return type(self)(*map(np.concatenate, zip(self.columns(), other.columns(), strict=True)))
 
+    def differs_from_last(self) -> NDArray[np.bool_]:
+        """For each entry after the first, whether a policy could tell its patients from those of the entry before."""
+        own_loads = (np.where(np.isnan(column), -1, column) for column in (self.hours, self.days))
+        differs = self.person[1:] >= 0
+        for column in (self.group, self.listed, self.ready, self.person, self.fixed_week, *own_loads):
+            differs |= column[1:] != column[:-1]
+        return differs
+
     def fixed(self, entries: NDArray[Any], week: int) -> Self:
         """The list with these entries admitted in this week."""
         fixed_week = self.fixed_week.copy()

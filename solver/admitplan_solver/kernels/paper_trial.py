@@ -55,7 +55,7 @@ def _try_action(week: Week, draws: Draws, cost: float, best: float) -> float:
 
 
 @routine
-def list_reduced_actions(week: Week, draws: Draws, with_arrivals: bool) -> None:
+def _list_reduced_actions(week: Week, draws: Draws) -> None:
     """Count through A* as Algorithm 1 does, and leave the best action as the curves' choice."""
     curves, best = week.desk.curves, inf
     for curve in curves:
@@ -63,8 +63,7 @@ def list_reduced_actions(week: Week, draws: Draws, with_arrivals: bool) -> None:
     while True:
         cost, days, variance = chosen(week.desk)
         if days <= spare_days(week):
-            cost += sicu_cost(week, days, variance)
-            cost = _try_action(week, draws, cost, best) if with_arrivals else cost
+            cost = _try_action(week, draws, cost + sicu_cost(week, days, variance), best)
             if cost < best:
                 best = cost
                 for curve in curves:
@@ -150,7 +149,7 @@ def _act(week: Week, draws: Draws) -> None:
     for curve in week.desk.curves:
         actions *= curve.end - curve.first
     if week.policy.reduced and actions <= MOST_LISTED_ACTIONS:
-        list_reduced_actions(week, draws, week.policy.reduced)
+        _list_reduced_actions(week, draws)
     else:
         _search_with_draws(week, draws)
     admit_choices(week)
