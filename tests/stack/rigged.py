@@ -19,6 +19,9 @@ import admitplan_solver
 from admitplan import cli, clock
 from admitplan.db import migrate
 from admitplan.imports import service as imports
+from admitplan.jobs import dispatch
+
+TICK_SECONDS = 0.25
 
 # Forked from a process that has done the imports and nothing else, which saves three seconds a start.
 _FORKS = multiprocessing.get_context("forkserver")
@@ -53,6 +56,7 @@ def _run(controls, arguments, environment, log):
             os.dup2(output.fileno(), stream.fileno())
     os.environ.clear()
     os.environ.update(environment)
+    dispatch.TICK_SECONDS = TICK_SECONDS
     _add_holds(controls)
     if (controls / "clock").exists():
         clock.now = lambda: datetime.now(UTC) + timedelta(seconds=float((controls / "clock").read_text()))

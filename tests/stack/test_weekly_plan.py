@@ -1,6 +1,6 @@
 import time
 
-from admitplan.jobs.dispatch import TICK_SECONDS
+from tests.stack.rigged import TICK_SECONDS
 from tests.support.databases import on_both_databases
 from tests.support.service import wait_for
 
@@ -10,7 +10,7 @@ def plans_for(stack, week):
 
 
 def let_every_process_tick():
-    time.sleep(TICK_SECONDS + 0.3)
+    time.sleep(3 * TICK_SECONDS)
 
 
 @on_both_databases

@@ -1,3 +1,4 @@
+import pytest
 from sqlalchemy import func, select, update
 
 from admitplan.plans.models import Plan, StoredCheckpoint
@@ -24,6 +25,19 @@ def test_another_worker_finishes_a_killed_workers_plan_with_the_same_result(stac
     assert stack.checkpoint(plan_id) == stack.checkpoint(undisturbed["id"])
     with stack.db.read() as tx:
         assert tx.scalar(select(func.count(StoredCheckpoint.id))) == 2
+
+
+@pytest.mark.parametrize("database_kind", ["sqlite"])
+def test_an_embedded_service_that_is_killed_mid_plan_finishes_it_after_a_restart(stack):
+    stack.settings["lease_seconds"] = 3
+    stack.up().with_patients().hold("plan")
+    plan_id = stack.ask()
+    stack.await_held("plan")
+
+    stack.web.kill()
+    stack.release("plan")
+
+    assert result_of(stack.up().drafted(plan_id, seconds=120)) == result_of(stack.api.plan())
 
 
 def test_a_stopped_worker_hands_its_plan_back_and_the_page_says_that_none_is_running(stack):

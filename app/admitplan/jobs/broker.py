@@ -1,7 +1,6 @@
 """Celery over Redis. It carries job ids and nothing else, so a lost or repeated message does no harm."""
 
 import logging
-import socket
 from typing import Any
 
 from celery import Celery
@@ -15,12 +14,6 @@ log = logging.getLogger(__name__)
 
 TASK = "admitplan.run_job"
 _BROKER_OUTAGE = (OperationalError, RedisError, OSError)
-# An idle worker only listens, so without these it would wait for hours on a Redis that vanished.
-_KEEPALIVE = {
-    getattr(socket, name): value
-    for name, value in {"TCP_KEEPIDLE": 10, "TCP_KEEPINTVL": 5, "TCP_KEEPCNT": 3}.items()
-    if hasattr(socket, name)
-}
 
 
 class Broker:
@@ -51,9 +44,7 @@ def consume(config: Config, runner: Runner) -> None:
     """Run jobs from the broker until the process is told to stop."""
     from celery.signals import setup_logging, worker_shutting_down
 
-    celery = _celery(
-        config, socket_timeout=10, socket_connect_timeout=5, socket_keepalive=True, socket_keepalive_options=_KEEPALIVE
-    )
+    celery = _celery(config, socket_timeout=10, socket_connect_timeout=5, socket_keepalive=True)
 
     @celery.task(name=TASK, shared=False)
     def run_job(job_id: int) -> None:
@@ -82,5 +73,7 @@ def _celery(config: Config, **transport_options: Any) -> Celery:
         worker_enable_remote_control=False,
         worker_prefetch_multiplier=1,
         worker_redirect_stdouts=False,
+        # No task here is ever cancelled by it. Left unset, it logs a warning at each outage.
+        worker_cancel_long_running_tasks_on_connection_loss=True,
     )
     return celery
