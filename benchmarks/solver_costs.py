@@ -19,13 +19,10 @@ INVENTED_SEEDS = (3, 4, 5)
 def examples() -> None:
     for name in WEEKS:
         hospital, arrivals = example(name), arrivals_of(name)
-        runs = [(Method(policy), 0) for policy in (*RULES, "adp-paper")] + [(Method(), seed) for seed in range(3)]
-        if name == "small":
-            runs += [(Method(policy, actions), 0) for policy in ("vi", "vpi-rtdp") for actions in ("reduced", "full")]
-        for method, seed in runs:
+        for policy in (*RULES, "adp-paper", "adp", *["vi"] * (name == "small")):
             wall, cpu = time.perf_counter(), time.process_time()
-            cost = simulate(hospital, arrivals, policy=method, seed=seed).cost.mean
-            label = f"{name}, {method.policy} {method.actions or ''}, seed {seed}"
+            cost = simulate(hospital, arrivals, policy=Method(policy, "full") if policy == "vi" else policy).cost.mean
+            label = f"{name}, {policy}"
             times = f"{time.perf_counter() - wall:6.1f} s {time.process_time() - cpu:6.1f} s CPU"
             print(f"{label:<40}{cost:>10,.0f} {times}", flush=True)
 

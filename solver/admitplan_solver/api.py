@@ -83,7 +83,7 @@ def forecast(
     """Simulate the coming weeks, of which the planned one is week 0. A seed gives every policy the same arrivals.
 
     `first_week` fixes week 0's admissions, as positions. `booked` holds patients who are not in `patients` and are
-    approved for a later week, with their wait as of week 0. Such weeks admit nobody else.
+    approved for a later week, with their wait as of that week. Such weeks admit nobody else.
     """
     from admitplan_solver import forecasting, policies, timetable
 

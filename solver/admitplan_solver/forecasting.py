@@ -35,7 +35,8 @@ def with_bookings(
         waiting = waiting.fixed(waiting.positions(first_week, "first_week"), 0)
     for week in sorted(settled):
         extra = WaitingList.of(hospital, booked[week])
-        extra = replace(extra, person=np.full(len(extra), -1), ready=np.minimum(extra.ready, week))
+        extra = replace(extra, listed=extra.listed + week, ready=np.full(len(extra), week))
+        extra = replace(extra, person=np.full(len(extra), -1))
         waiting = waiting.joined(extra.fixed(np.arange(len(extra)), week))
     return waiting, settled if first_week is None else settled | {0}
 

@@ -78,6 +78,7 @@ def test_the_first_week_bookings_and_closures_are_taken_as_given():
     result = by_rule(QUIET, waiting_for(5, 1), weeks=4, first_week=[1], booked=booked, capacities=closed)
     assert result.likely_week == ((3, 3, 3), (0, 0, 0))
     assert [band.p90 for band in result.total.overtime_hours] == pytest.approx([0, 3, 0, 0])
+    assert result.mean_weeks_waited == pytest.approx((1 + 1 + 8) / 3)
 
 
 def test_policies_and_capacities_meet_the_same_arrivals():

@@ -16,8 +16,8 @@ from admitplan_solver.method import Progress, quietly
 from admitplan_solver.threads import in_parallel
 
 VI_TOLERANCE, MOST_SWEEPS, EVALUATIONS, CHUNKS = 1e-8, 1000, 30, 32
-# The gap left between the bounds, as a share of one week's cost.
-RTDP_TOLERANCE, TRIAL_DEPTH, TRIALS_PER_CHECK, MOST_CHECKS = 0.3, 25, 4, 100_000
+# The gap left between the bounds, as a share of the empty list's first upper bound.
+RTDP_TOLERANCE, TRIAL_DEPTH, TRIALS_PER_CHECK, MOST_CHECKS = 0.01, 25, 4, 100_000
 
 
 def value_iteration(tables: Tables, progress: Progress = quietly) -> Floats:
@@ -59,7 +59,8 @@ class Rtdp:
         overuse = tables.hospital_cost[np.add.outer(loads, tables.arrival_load)] @ tables.arrival_chance
         admit_all = tables.surgery_cost + overuse[load_of_state]
         self._admit_all = admit_all
-        self._week_cost, self._first_gap = float(admit_all[0]), float(horizon * overuse[0])
+        self._tolerance = float(RTDP_TOLERANCE * (1 + horizon) * admit_all[0])
+        self._first_gap = float(horizon * overuse[0])
         self.bounds = Bounds(
             lower=tables.least_cost + (1 + horizon) * tables.surgery_cost[0],
             upper=admit_all + horizon * admit_all[0],
@@ -74,10 +75,10 @@ class Rtdp:
         for _ in range(MOST_CHECKS):
             lower, upper = costs + discount * bounds.lower[states], costs + discount * bounds.upper[states]
             hopeful, safest = int(lower.argmin()), int(upper.argmin())
-            if upper[safest] - np.delete(lower, safest).min(initial=np.inf) <= RTDP_TOLERANCE * self._week_cost:
+            if upper[safest] - np.delete(lower, safest).min(initial=np.inf) <= self._tolerance:
                 return safest
             widest = max((hopeful, safest), key=lambda action: upper[action] - lower[action])
-            if upper[widest] - lower[widest] <= RTDP_TOLERANCE * self._week_cost:
+            if upper[widest] - lower[widest] <= self._tolerance:
                 return safest
             seed = int(self._random.integers(2**32))
             run_trials(self._tables, bounds, int(states[widest]), TRIALS_PER_CHECK, self._first_gap, seed)
