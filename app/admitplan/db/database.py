@@ -4,6 +4,7 @@ Writers take turns: each holds one lock from its first statement to its commit. 
 in return no rule has a race to think about, and event ids rise in commit order. Readers see one consistent moment.
 """
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -113,6 +114,8 @@ def _engine(url: URL, **connect_args: Any) -> Engine:
 
 def _sqlite_engine(url: URL) -> Engine:
     engine = _engine(url, timeout=_LOCK_WAIT_SECONDS, isolation_level=None)
+    # SQLite's waiters poll, ever more slowly, so newcomers overtake them. This process's writers queue here first.
+    turn = threading.Lock()
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _record: Any) -> None:
@@ -122,9 +125,16 @@ def _sqlite_engine(url: URL) -> Engine:
 
     @event.listens_for(engine, "begin")
     def begin(connection: Connection) -> None:
-        options = connection.get_execution_options()
+        options, held = connection.get_execution_options(), connection.connection.record_info
+        if options.get("writes") and held is not None:
+            held["turn"] = held.get("turn") or turn.acquire(timeout=_LOCK_WAIT_SECONDS)
         if not options.get("alone"):
             connection.exec_driver_sql("BEGIN IMMEDIATE" if options.get("writes") else "BEGIN")
+
+    @event.listens_for(engine, "checkin")
+    def end_turn(_connection: Any, record: Any) -> None:
+        if record.record_info.pop("turn", False):
+            turn.release()
 
     return engine
 
