@@ -9,18 +9,13 @@ import sys
 import tempfile
 import time
 import zipfile
-from contextlib import nullcontext
 from itertools import cycle, islice
 from pathlib import Path
 from statistics import median
 
-from admitplan.config import Config
-from admitplan.db.migrate import open_database
+from benchmarks.installs import running_install
 from tests.app.reading import writers
 from tests.app.reading.samples import EXAMPLES, REGIONAL, TODAY, read
-from tests.support.databases import postgres_database
-from tests.support.processes import Deployment, api_of
-from tests.support.service import new_token
 
 TARGET_SECONDS = {4_000: 1, 40_000: 8}
 RUNS = 3
@@ -43,25 +38,14 @@ def export(size: int, kind: str, first_id: int = 0) -> bytes:
 
 def time_imports(database: str, files: list[bytes]) -> list[float]:
     """Each file in turn, as a full list, into a new install."""
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        postgres_database() if database == "postgres" else nullcontext() as url,
-    ):
-        config = Config(data_dir=Path(folder), database_url=url)
-        db, deployment = open_database(config), Deployment(config, Path(folder))
-        web = deployment.serve()
-        try:
-            api = api_of(web, new_token(db))
-            api.put("/hospital", REGIONAL.as_json())
-            seconds = []
-            for content in files:
-                start = time.perf_counter()
-                api.post("/imports", content=content, params={"mode": "full-list", "confirm_removals": True})
-                seconds.append(time.perf_counter() - start)
-            return seconds
-        finally:
-            web.kill()
-            db.close()
+    with running_install(database) as (api, _, _):
+        api.put("/hospital", REGIONAL.as_json())
+        seconds = []
+        for content in files:
+            start = time.perf_counter()
+            api.post("/imports", content=content, params={"mode": "full-list", "confirm_removals": True})
+            seconds.append(time.perf_counter() - start)
+        return seconds
 
 
 def workbook_with(rows: bytes) -> bytes:

@@ -13,7 +13,8 @@ Columns = dict[str, list[Any]]
 
 def pack(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> bytes:
     columns = list(zip(*rows, strict=True)) or [()] * len(names)
-    return zlib.compress(pydantic_core.to_json({"format": FORMAT, "columns": dict(zip(names, columns, strict=True))}), 3)
+    table = {"format": FORMAT, "columns": dict(zip(names, columns, strict=True))}
+    return zlib.compress(pydantic_core.to_json(table), 3)
 
 
 def unpack(content: bytes) -> Columns:

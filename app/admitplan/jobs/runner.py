@@ -12,6 +12,7 @@ from admitplan.db.database import DATABASE_OUTAGE, Database, Tx
 from admitplan.errors import Refusal
 from admitplan.jobs import queue
 from admitplan.jobs.models import Job
+from admitplan_solver import SolverInputError
 
 log = logging.getLogger(__name__)
 
@@ -87,7 +88,7 @@ def _settle_failure(job: Job, error: Exception) -> None:
     if isinstance(error, Interrupted):
         job.attempts -= 1
         queue.release(job)
-    elif isinstance(error, Refusal):
+    elif isinstance(error, Refusal | SolverInputError):
         queue.finish(job, str(error))
     else:
         log.error("Job %d (%s) crashed", job.id, job.kind, exc_info=error)

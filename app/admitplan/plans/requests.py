@@ -1,16 +1,14 @@
-"""Asking for a plan, by hand or on the weekly schedule."""
+"""Asking for a plan."""
 
-from datetime import date, datetime, time, timedelta
-from typing import get_args
+from datetime import date
 
 from sqlalchemy import select
 
 from admitplan import clock
-from admitplan.db.database import Database, Tx
+from admitplan.db.database import Tx
 from admitplan.db.packing import pack
 from admitplan.errors import Conflict
-from admitplan.hospital.document import HospitalDocument, Weekday
-from admitplan.hospital.versions import current_hospital, find_hospital
+from admitplan.hospital.versions import current_hospital
 from admitplan.jobs.queue import enqueue
 from admitplan.plans import learner, store
 from admitplan.plans.candidates import Candidate, Model
@@ -19,7 +17,6 @@ from admitplan.plans.proposal import seed_of
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import UNBOOKED
 from admitplan.waitlist.models import EntryRow
-from admitplan.weeks import monday_of, next_monday
 
 
 def live_candidates(tx: Tx, week: date) -> list[Candidate]:
@@ -55,34 +52,6 @@ def request_plan(tx: Tx, week: date, policy: str | None = None) -> Plan:
     tx.flush()
     store.log(tx, plan, "requested", after={"policy": policy})
     return plan
-
-
-def start_weekly_plan(db: Database) -> None:
-    """Plan next week once its set time has passed. Any process may call this, as often as it likes."""
-    with db.read() as tx:
-        if not _week_to_plan(tx):
-            return
-    with db.write() as tx:
-        if week := _week_to_plan(tx):
-            request_plan(tx, week).scheduled_week = week
-
-
-def scheduled_week(document: HospitalDocument, now: datetime) -> date | None:
-    """The week that follows the latest set time. Wall-clock times are compared, so a clock change skips nothing."""
-    if document.weekly_plan is None:
-        return None
-    local = now.astimezone(document.zone).replace(tzinfo=None)
-    day = monday_of(local.date()) + timedelta(days=get_args(Weekday).index(document.weekly_plan.day))
-    has_passed = datetime.combine(day, time.fromisoformat(document.weekly_plan.time)) <= local
-    return next_monday(day) if has_passed else monday_of(day)
-
-
-def _week_to_plan(tx: Tx) -> date | None:
-    hospital = find_hospital(tx)
-    week = scheduled_week(hospital.document, clock.now()) if hospital else None
-    if week is None or tx.scalar(select(Plan.id).where(Plan.scheduled_week == week)) or store.approved_for(tx, week):
-        return None
-    return week
 
 
 def _inherit_overrides(tx: Tx, plan: Plan, candidates: list[Candidate]) -> None:

@@ -8,7 +8,7 @@ from admitplan.forecasts.compute import compute_forecast
 from admitplan.hospital.versions import find_hospital
 from admitplan.jobs.runner import JobKind, Runner
 from admitplan.plans.compute import compute_plan
-from admitplan.plans.requests import start_weekly_plan
+from admitplan.plans.schedule import start_weekly_plan
 from admitplan.plans.store import FORECAST_JOB, PLAN_JOB
 from admitplan.scenarios.compute import compute_scenario
 from admitplan.scenarios.service import SCENARIO_JOB

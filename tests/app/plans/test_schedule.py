@@ -3,7 +3,7 @@ from datetime import date, datetime
 import pytest
 
 from admitplan.hospital.document import parse_hospital
-from admitplan.plans.requests import scheduled_week, start_weekly_plan
+from admitplan.plans.schedule import scheduled_week, start_weekly_plan
 from tests.support.hospitals import clinic
 
 
@@ -34,3 +34,12 @@ def test_each_week_is_planned_once_and_never_approved(api, db, waiting_list, set
     plans = api.get("/plans")["items"]
     assert [plan["week"] for plan in plans] == ["2026-12-28", "2026-12-21"]
     assert {api.finished(f"/plans/{plan['id']}")["status"] for plan in plans} == {"draft"}
+
+
+def test_a_week_that_has_begun_is_planned_after_downtime_but_not_for_a_new_schedule(api, db, set_time):
+    api.put("/hospital", clinic(policy="fill", weekly_plan={"day": "sat", "time": "06:00"}))
+    start_weekly_plan(db)
+    assert api.get("/plans")["total"] == 0
+    set_time("2026-12-22")
+    start_weekly_plan(db)
+    assert [plan["week"] for plan in api.get("/plans")["items"]] == ["2026-12-21"]
