@@ -29,8 +29,8 @@ NAME = "adp-paper"
 TRACE_DECAY, BETA, DEPTH, EPSILON = 0.5, 1.0, 1000, 0.001
 MOST_FEATURES = 3000
 MOST_TRIALS = 100
-# Multiplications that one week's trials may take, about five seconds' worth, and that one kernel call may.
-WEEKLY_WORK, CALL_WORK = 1e10, 2e8
+# Multiplications allowed for a first week's trials (about five seconds' worth), a later week's, and one kernel call.
+FIRST_WORK, LATER_WORK, CALL_WORK = 1e10, 1.2e9, 2e8
 
 
 def policy_of(hospital: Hospital, method: Method, checkpoint: Checkpoint) -> Policy:
@@ -58,7 +58,7 @@ def learn(
     learner, updates = learner_of(theta, z, P, decay), checkpoint.updates if checkpoint else 0
     week = lay_out(hospital, waiting.averaged(), depth + 1).week(policy._replace(values=learner.theta))
     work = size**2 + 300 * sum(group.arrival_rate for _, group in hospital.groups)
-    trials = int(np.clip(WEEKLY_WORK / (4 if quick else 1) / (work * depth), 1, MOST_TRIALS))
+    trials = int(np.clip((LATER_WORK if quick or unchanged else FIRST_WORK) / (work * depth), 1, MOST_TRIALS))
     converged = False
     for trial, trial_seed in enumerate(seeds(generator(seed, updates), trials)):
         before = learner_of(learner.theta, learner.z, learner.P, decay)
