@@ -12,7 +12,7 @@ _TEXTS = {
     "specialty": "ENT",
     "urgency": "Cat 2",
     "policy": "adp",
-    "winner": "learned",
+    "winner": "fit-average",
     "listed_on": "2026-09-29",
     "actor": "ward-planner",
     "by": "ward-planner",
