@@ -43,7 +43,10 @@ class PatientSystem:
         for number, (specialty, urgency) in enumerate(arrivals):
             patient_id, listed_on = f"{week:%m%d}{number:04}", week - timedelta(days=7 - number % 5)
             self.patients[patient_id] = {
-                "patient_id": patient_id, "specialty": specialty, "urgency": urgency, "listed_on": listed_on
+                "patient_id": patient_id,
+                "specialty": specialty,
+                "urgency": urgency,
+                "listed_on": listed_on,
             }
         return len(arrivals)
 
