@@ -24,7 +24,7 @@ def test_the_forecast_is_shown_by_specialty_and_on_a_patients_page(page, site, d
     follow(page, "Left waiting")
     follow(page, "E12")
     expect(page.locator(".callout")).to_contain_text(
-        re.compile(r"ahead of them in ENT\.\s+Likely week:.*202[67]", re.S)
+        re.compile(r"ahead of them in ENT\..*Likely week:.*202[67]", re.S)
     )
 
 

@@ -80,8 +80,11 @@ def chromium():
 
 
 @pytest.fixture
-def page(chromium):
+def page(chromium, request):
     """A tablet-sized window."""
+    # Servers start first, so that they stop last and no request of the page's is cut off.
+    for server in {"site", "deployment"} & {*request.fixturenames}:
+        request.getfixturevalue(server)
     context = chromium.new_context(viewport={"width": 820, "height": 1100})
     tab, problems = context.new_page(), []
 
