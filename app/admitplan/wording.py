@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 
 
 def counted(count: float, noun: str, plural: str | None = None) -> str:
@@ -26,6 +27,8 @@ def chance(probability: float) -> str:
     return "over 99%" if probability >= 0.995 else f"{probability:.0%}"
 
 
+# A long page writes the same few hundred dates thousands of times.
+@lru_cache(maxsize=4096)
 def day(value: date | str) -> str:
     value = date.fromisoformat(value) if isinstance(value, str) else value
     return f"{value.day} {value:%b %Y}"

@@ -23,9 +23,7 @@ def test_the_forecast_is_shown_by_specialty_and_on_a_patients_page(page, site, d
 
     follow(page, "Left waiting")
     follow(page, "E12")
-    expect(page.locator(".callout")).to_contain_text(
-        re.compile(r"ahead of them in ENT\..*Likely week:.*202[67]", re.S)
-    )
+    expect(page.locator(".callout")).to_contain_text(re.compile(r"ahead of them in ENT\..*Likely week:.*202[67]", re.S))
 
 
 def test_a_question_becomes_a_scenario_that_an_admin_adopts(page, site, db, api):

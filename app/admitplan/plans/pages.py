@@ -1,5 +1,6 @@
 """Reading plans in the browser."""
 
+from collections import Counter
 from datetime import date, timedelta
 from itertools import groupby
 from typing import Any
@@ -64,12 +65,14 @@ def history_page(visit: Viewer, page: PageNumber = 1) -> Response:
 def plan_page(visit: Viewer, plan_id: Id) -> Response:
     plan = store.get(visit.tx, plan_id)
     lines, overridden = store.lines_of(visit.tx, plan), {override.key for override in store.overrides_of(plan)}
+    due_left = due_left_waiting(lines)
     return render_plan(
         visit,
         plan,
         "plans/plan.html" if plan.projection else "plans/pending.html",
         admitted=by_specialty([line for line in lines if line.admitted]),
-        due_left=due_left_waiting(lines),
+        due_left=due_left,
+        due_by_specialty=Counter(line.specialty for line in due_left).most_common(),
         changed=[line for line in lines if line.admitted != line.recommended or line.key in overridden],
         overridden=overridden,
     )

@@ -128,7 +128,7 @@ def seed_of(week: date) -> int:
 
 
 def in_reading_order(lines: Sequence[Line]) -> list[Line]:
-    return sorted(lines, key=lambda line: (line.specialty, line.precedence))
+    return sorted(lines, key=lambda line: (line.specialty, *line.precedence))
 
 
 def due_left_waiting(lines: Sequence[Line]) -> list[Line]:

@@ -34,7 +34,7 @@ def address_of(listener: socket.socket, config: Config) -> str:
 
 def serve(config: Config, db: Database, listener: socket.socket) -> None:
     # With numba loaded a full collection takes a quarter of a second, and by default every few large pages start one.
-    gc.set_threshold(100_000)
+    gc.set_threshold(10_000, 10, 100)
     options = uvicorn.Config(
         create_app(config, db),
         log_config=None,

@@ -47,7 +47,7 @@ class FormState:
 
 def _moment(value: datetime, zone: tzinfo | None = None) -> str:
     local = value.astimezone(zone)
-    return f"{wording.day(local)}, {local:%H:%M %Z}"
+    return f"{wording.day(local.date())}, {local:%H:%M %Z}"
 
 
 templates = jinja2.Environment(
