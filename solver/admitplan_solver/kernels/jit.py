@@ -29,7 +29,7 @@ def _cache_roots() -> Iterator[Path]:
 
 def _cache_folder() -> Path:
     """A writable folder named after all the kernels' source, as numba misses edits to a callee in another file."""
-    digest = sha256(b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py")))).hexdigest()[:16]
+    digest = sha256(b"".join(path.read_bytes() for path in sorted(_HERE.rglob("*.py")))).hexdigest()[:16]
     for root in _cache_roots():
         folder = root / f"kernels-{digest}"
         try:
