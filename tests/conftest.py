@@ -30,6 +30,7 @@ def away_from_real_data(tmp_path_factory):
 def pytest_collection_finish():
     """All that is imported by now stays, and searching it for garbage would slow every test."""
     gc.freeze()
+    gc.set_threshold(10_000, 10, 100)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -30,10 +30,11 @@ def plan_reply(visit: Visit, plan: Plan) -> PlanReply:
     tx = visit.tx
     standing = standing_of(tx, plan, job_message(visit, plan.job))
     hospital = current_hospital(tx) if plan.stage == Stage.APPROVED else hospital_at(tx, plan.hospital_version)
+    left = store.lines_with(tx, plan, admitted=False)
     return PlanReply.model_validate(
         {
             **dict(standing.heading),
-            **plan_contents(standing.lines, standing.projection, hospital.document),
+            **plan_contents([*standing.admitted, *left], standing.projection, hospital.document),
             "revision": plan.revision,
             "progress": plan.job.progress,
             "message": standing.message,
@@ -70,4 +71,4 @@ def entry_named(tx: Tx, named: NamedEntry, admitted: Collection[int] = ()) -> En
 
 
 def admitted_keys(tx: Tx, plan: Plan) -> set[int]:
-    return {line.key for line in store.lines_of(tx, plan) if line.admitted}
+    return {line.key for line in store.admitted_lines(tx, plan)}

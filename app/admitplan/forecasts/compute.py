@@ -95,4 +95,4 @@ def _as_it_was(tx: Tx, plan: Plan, model: Model) -> tuple[Situation, list[Candid
 
 
 def _admitted(tx: Tx, plan: Plan) -> set[int]:
-    return {line.key for line in store.lines_of(tx, plan) if line.admitted}
+    return {line.key for line in store.admitted_lines(tx, plan)}

@@ -1,6 +1,5 @@
 """A forecast as it is stored and as the API gives it."""
 
-from dataclasses import asdict
 from datetime import date, datetime, timedelta
 from statistics import fmean
 
@@ -123,10 +122,11 @@ class LikelyWeek(BaseModel):
 
 
 def _by_week(measures: solver.Measures, first_week: date) -> list[ForecastWeek]:
-    bands = asdict(measures)
     return [
         ForecastWeek.model_validate(
-            {"week": first_week + timedelta(weeks=offset)} | {measure: bands[measure][offset] for measure in MEASURES}
+            {"week": first_week + timedelta(weeks=offset)}
+            | {measure: getattr(measures, measure)[offset] for measure in MEASURES},
+            from_attributes=True,
         )
         for offset in range(len(measures.waiting))
     ]

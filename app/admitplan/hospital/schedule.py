@@ -1,6 +1,7 @@
 """The master surgery schedule as the hospital document holds it: blocks, rotas, and the exceptions on given dates."""
 
 from datetime import date
+from functools import lru_cache
 from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
@@ -16,6 +17,9 @@ LONGEST_ROTA_WEEKS = 12
 TimeOfDay = Annotated[str, Field(pattern=r"^([01][0-9]|2[0-3]):[0-5][0-9]$", examples=["08:30"])]
 SessionHours = Annotated[float, Field(gt=0, le=24)]
 RotaWeek = Annotated[int, Field(ge=1, le=LONGEST_ROTA_WEEKS)]
+
+# Every session of every week is looked up among the same few surgeons.
+_name_key = lru_cache(maxsize=4096)(name_key)
 
 
 class Block(Input):
@@ -94,13 +98,13 @@ class TheatreLists(Input):
         return (week - (self.rota_starts or week)).days // 7 % self.rota_weeks + 1
 
     def surgeon(self, spelling: str) -> Surgeon | None:
-        key = name_key(spelling)
-        return next((one for one in self.surgeons if key in map(name_key, (one.name, *one.aliases))), None)
+        key = _name_key(spelling)
+        return next((one for one in self.surgeons if key in map(_name_key, (one.name, *one.aliases))), None)
 
     def surgeon_key(self, spelling: str | None) -> str:
         """The same for every spelling of one surgeon, and empty for nobody."""
         known = self.surgeon(spelling or "")
-        return name_key(known.name if known else spelling or "")
+        return _name_key(known.name if known else spelling or "")
 
     @model_validator(mode="after")
     def _rota_has_a_start(self) -> Self:

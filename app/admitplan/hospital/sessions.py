@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -40,13 +41,14 @@ class Session(NamedTuple):
         return Slot(self.date, self.room, self.start)
 
     @property
-    def order(self) -> tuple[int, list[str], str]:
+    def order(self) -> tuple[int, tuple[str, ...], str]:
         return self.date.toordinal(), room_order(self.room), self.start
 
 
-def room_order(room: str) -> list[str]:
+@lru_cache(maxsize=1024)
+def room_order(room: str) -> tuple[str, ...]:
     """Sorts OR 2 before OR 10."""
-    return [part.zfill(9) if part.isdigit() else part.casefold() for part in re.split(r"(\d+)", room)]
+    return tuple(part.zfill(9) if part.isdigit() else part.casefold() for part in re.split(r"(\d+)", room))
 
 
 def minutes_of(time_of_day: str) -> int:

@@ -1,8 +1,10 @@
 """Reading the stored hospital. Changes go through `admitplan.settings`, which also minds the waiting list."""
 
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
+import pydantic_core
 from sqlalchemy import func, select
 
 from admitplan.basics import clock
@@ -27,7 +29,13 @@ def latest_version(tx: Tx) -> int:
 
 
 def hospital_at(tx: Tx, version: int) -> Hospital:
-    return Hospital(version, HospitalDocument.model_validate(tx.get_one(HospitalVersion, version).document))
+    return Hospital(version, _parsed(pydantic_core.to_json(tx.get_one(HospitalVersion, version).document)))
+
+
+# A request asks several times. By content, since a version's number is used again after a rollback or a restore.
+@lru_cache(maxsize=8)
+def _parsed(document: bytes) -> HospitalDocument:
+    return HospitalDocument.model_validate(pydantic_core.from_json(document))
 
 
 def find_hospital(tx: Tx) -> Hospital | None:

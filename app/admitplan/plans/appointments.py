@@ -38,7 +38,7 @@ def appointments(tx: Tx, plan: Plan) -> JsonObject:
     ours = [line for line in lines if line.admitted and not line.booked_elsewhere]
     # A withdrawn plan must not cancel what a later plan for its week has booked.
     holder = store.approved_for(tx, plan.week)
-    still_ours = ours if holder in (None, plan) else [ln for ln in store.lines_of(tx, holder) if ln.admitted]
+    still_ours = ours if holder in (None, plan) else store.admitted_lines(tx, holder)
     gone = _once_booked(tx, plan.week) | {line.key for line in lines if line.recommended and not line.booked_elsewhere}
     unbooked = waitlist.load(tx, EntryRow.key.in_(gone - {line.key for line in still_ours}))
     entries = [*map(writer.booked, ours), *map(writer.unbooked, unbooked)]

@@ -48,7 +48,7 @@ _WHERE_USED = (
 def export_plan(tx: Tx, plan: Plan) -> Export:
     """The admissions. Those left waiting stay out, so that no row of the file can be booked by mistake."""
     document, status = hospital_at(tx, plan.hospital_version).document, Present(tx).status_of(plan)
-    lines = [line for line in store.lines_of(tx, plan) if line.admitted]
+    lines = store.admitted_lines(tx, plan)
     starts = estimated_starts(lines, document)
     if document.theatre_lists:
         lines.sort(key=lambda ln: (ln.day or date.max, room_order(ln.room or ""), ln.start or "", ln.position))

@@ -18,6 +18,7 @@ from admitplan.plans.week.working import WorkingWeek
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import UNBOOKED, Entry, Status
 from admitplan.waitlist.models import EntryRow
+from admitplan_solver import Reason
 
 # Hardly any elective stay lasts longer, and a plan looks at the nights of two weeks.
 _STAYS_FROM, _STAYS_UNTIL = timedelta(weeks=4), timedelta(weeks=2)
@@ -91,7 +92,11 @@ def working_week(tx: Tx, plan: Plan, count: BedCount | None = None, *, admitted_
     # One who is only named here may since have been booked elsewhere, for another week.
     entries = [e if is_draft or e.plan_id == plan.id else e._replace(booked_elsewhere=False) for e in entries]
     candidates = {entry.key: model.candidate(entry, plan.week) for entry in entries if model.knows(entry)}
-    lines, load = store.lines_of(tx, plan), WeekLoad.model_validate(plan.projection)
+    if admitted_only:
+        lines = [*store.admitted_lines(tx, plan), *store.lines_with(tx, plan, cause=Reason.EXCLUDED.value)]
+    else:
+        lines = store.lines_of(tx, plan)
+    load = WeekLoad.model_validate(plan.projection)
     week = WorkingWeek(frame, plan.policy, lines, candidates, store.overrides_of(plan), load, hospital.today)
     if hospital.version != plan.hospital_version:
         week.load = week.projected()

@@ -38,14 +38,14 @@ class Standing(NamedTuple):
 
     heading: PlanHeading
     message: str | None
-    lines: list[Line]
+    admitted: list[Line]
     projection: WeekLoad | None
     warnings: list[str]
     decisions: list[Decision]
 
 
 def standing_of(tx: Tx, plan: Plan, job_message: str | None) -> Standing:
-    present, lines = Present(tx), store.lines_of(tx, plan)
+    present, admitted = Present(tx), store.admitted_lines(tx, plan)
     today, projection = present.hospital.today, current_projection(tx, plan) if plan.projection else None
     warnings = [
         w["text"] for w in plan.warnings if w["kind"] != HOLIDAY or holiday_id(plan.week) not in settled_ids(tx)
@@ -55,15 +55,15 @@ def standing_of(tx: Tx, plan: Plan, job_message: str | None) -> Standing:
     if plan.stage == Stage.DRAFT and plan.week < monday_of(today):
         warnings.append("This week is already over. Approve the plan only to record what happened in it.")
     if plan.stage in (Stage.DRAFT, Stage.APPROVED):
-        warnings += _out_of_turn(unplanned_before(tx, plan.week, today), plan.week, lines)
+        warnings += _out_of_turn(unplanned_before(tx, plan.week, today), plan.week, admitted)
         warnings += [
             f"The week of {day(other.week)} is over, and its outcomes are not recorded."
             for other in store.awaiting_outcomes(tx)
             if present.outcomes_overdue(other) and other.week <= plan.week
         ]
-    decisions = decisions_about(tx, plan, {line.key for line in lines if line.is_booked})
+    decisions = decisions_about(tx, plan, {line.key for line in admitted if line.is_booked})
     message = job_message if plan.stage == Stage.REQUESTED else present.why_stale(plan)
-    return Standing(_heading(present, plan), message, lines, projection, warnings, decisions)
+    return Standing(_heading(present, plan), message, admitted, projection, warnings, decisions)
 
 
 def summaries(
@@ -125,12 +125,12 @@ def _capacity_cuts(approved: Projection, now: Projection) -> list[str]:
     return [f"{name} is booked past its ceiling, because the settings changed after approval." for name in names]
 
 
-def _out_of_turn(unplanned: list[date], week: date, lines: list[Line]) -> list[str]:
+def _out_of_turn(unplanned: list[date], week: date, admitted: list[Line]) -> list[str]:
     if not unplanned:
         return []
     weeks = some([day(monday) for monday in unplanned], 3)
     text = f"Earlier weeks are not planned yet ({weeks}), and this one takes the patients who should go first."
-    ours = [line for line in lines if line.admitted and not line.booked_elsewhere]
+    ours = [line for line in admitted if not line.booked_elsewhere]
     if late := [
         ln.patient_id for ln in ours if unplanned[0] <= min(ln.breach_date or week, ln.treat_by or week) < week
     ]:

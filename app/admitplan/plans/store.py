@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 
 from pydantic import TypeAdapter
-from sqlalchemy import ColumnElement, delete, select
+from sqlalchemy import delete, select
 
 from admitplan.basics import clock
 from admitplan.basics.errors import NotFound
@@ -60,26 +60,35 @@ def save_surroundings(plan: Plan, around: Surroundings) -> None:
 
 
 def lines_of(tx: Tx, plan: Plan) -> list[Line]:
-    return list(tx.once("lines", plan.id, lambda: _stored_lines(tx, plan)))
+    return list(tx.once("lines", plan.id, lambda: lines_with(tx, plan)))
+
+
+def admitted_lines(tx: Tx, plan: Plan) -> list[Line]:
+    """Under a backlog they are far fewer than the due who are left."""
+    return list(tx.once("admitted lines", plan.id, lambda: lines_with(tx, plan, admitted=True)))
 
 
 def line_of(tx: Tx, plan: Plan, key: int) -> Line | None:
-    return next((line for line in _stored_lines(tx, plan, PlanLine.key == key) if line.key == key), None)
+    return next(iter(lines_with(tx, plan, key=key)), None)
 
 
-def _stored_lines(tx: Tx, plan: Plan, *narrowed: ColumnElement[bool]) -> list[Line]:
+def lines_with(tx: Tx, plan: Plan, **values: object) -> list[Line]:
+    """Those whose fields have these values, in reading order."""
     if plan.is_pruned and plan.packed_lines:
         columns = unpack(plan.packed_lines)
-        return _LINES.validate_python(
-            [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-        )
-    query = select(*(getattr(PlanLine, field) for field in Line._fields)).where(PlanLine.plan_id == plan.id, *narrowed)
+        rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+        return _LINES.validate_python([row for row in rows if all(row[name] == values[name] for name in values)])
+    query = select(*(getattr(PlanLine, field) for field in Line._fields)).filter_by(plan_id=plan.id, **values)
     return in_reading_order(map(Line._make, tx.connection().execute(query).all()))
 
 
 def save_lines(tx: Tx, plan: Plan, lines: Iterable[Line]) -> None:
+    replace_lines(tx, plan, lines_of(tx, plan), lines)
+
+
+def replace_lines(tx: Tx, plan: Plan, before: Iterable[Line], after: Iterable[Line]) -> None:
     """Only those that differ are written."""
-    stored, wanted = {line.key: line for line in lines_of(tx, plan)}, {line.key: line for line in lines}
+    stored, wanted = {line.key: line for line in before}, {line.key: line for line in after}
     if outdated := [key for key, line in stored.items() if wanted.get(key) != line]:
         tx.execute(delete(PlanLine).where(PlanLine.plan_id == plan.id, PlanLine.key.in_(outdated)))
     if new := [line._asdict() | {"plan_id": plan.id} for key, line in wanted.items() if stored.get(key) != line]:

@@ -32,7 +32,8 @@ def left_waiting(
     """The due come first, in the admission rules' order, and then those nearest to admission."""
     if plan.verdicts is None:
         return Paged([], 0)
-    listed, verdicts, lines = unpack(plan.snapshot), unpack(plan.verdicts), store.lines_of(tx, plan)
+    listed, verdicts = unpack(plan.snapshot), unpack(plan.verdicts)
+    lines = [*store.admitted_lines(tx, plan), *store.lines_with(tx, plan, admitted=False)]
     keys, id_part, nothing = listed["key"], id_part.casefold(), [None] * len(listed["key"])
     surgeons, booked_days = listed.get("surgeon", nothing), listed.get("booked_day", nothing)
     admitted, named = {line.key for line in lines if line.admitted}, {line.key for line in lines}
@@ -57,7 +58,7 @@ def verdict_on(tx: Tx, plan: Plan, key: int) -> Line | None:
     listed = unpack(plan.snapshot)
     if plan.verdicts is None or key not in listed["key"]:
         return None
-    lines = store.lines_of(tx, plan) if plan.is_amended else []
+    lines = store.admitted_lines(tx, plan) if plan.is_amended else []
     return _lines_at(tx, plan, lines, listed, unpack(plan.verdicts), [listed["key"].index(key)])[0]
 
 

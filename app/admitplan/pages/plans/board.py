@@ -32,12 +32,10 @@ class Board:
     starts: dict[int, str]
 
     @classmethod
-    def of(cls, lines: Sequence[Line], load: WeekLoad | None, document: HospitalDocument) -> "Board | None":
+    def of(cls, admitted: Sequence[Line], load: WeekLoad | None, document: HospitalDocument) -> "Board | None":
         if load is None or not load.nights:
             return None
-        return cls(
-            load.sessions, by_session(line for line in lines if line.admitted), estimated_starts(lines, document)
-        )
+        return cls(load.sessions, by_session(admitted), estimated_starts(admitted, document))
 
     @property
     def days(self) -> list[date]:

@@ -62,7 +62,7 @@ def record_offer(visit: Planner, plan_id: Id, key: Id, query: Annotated[CallQuer
 @router.get("/calls/{plan_id}/{key}/decline")
 def decline_page(visit: Planner, plan_id: Id, key: Id) -> Response:
     plan = store.get(visit.tx, plan_id)
-    day = next((line.day for line in store.lines_of(visit.tx, plan) if line.key == key), None)
+    day = line.day if (line := store.line_of(visit.tx, plan, key)) else None
     days = {"first_day": day or plan.week, "last_day": day or plan.week + timedelta(days=6)}
     return render_plan(visit, plan, "plans/decline.html", entry=entries.get(visit.tx, key), days=days)
 

@@ -53,7 +53,7 @@ class _Snapshot:
 
     @classmethod
     def of(cls, tx: Tx, plan: Plan) -> "_Snapshot":
-        admitted = {line.key: line for line in store.lines_of(tx, plan) if line.admitted}
+        admitted = {line.key: line for line in store.admitted_lines(tx, plan)}
         return cls(admitted, live.current_projection(tx, plan), [warning["text"] for warning in plan.warnings])
 
     def without(self, other: "_Snapshot") -> list[Line]:

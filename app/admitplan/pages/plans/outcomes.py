@@ -61,7 +61,7 @@ def outcomes_page(visit: Planner, plan_id: Id, tab: Note = "") -> Response:
     plan = store.get(visit.tx, plan_id)
     if plan.stage not in SETTLED and not visit.refusal:
         return redirect(visit, f"/plans/{plan_id}")
-    groups, left = _groups(store.lines_of(visit.tx, plan)), dict[str, int]()
+    groups, left = _groups(store.admitted_lines(visit.tx, plan)), dict[str, int]()
     for group in groups:
         left[group.tab] = left.get(group.tab, 0) + sum(line.is_booked for line in group.lines)
     tab = tab if tab in left else next((name for name in left if left[name]), next(iter(left), ""))
@@ -82,7 +82,7 @@ def outcomes_page(visit: Planner, plan_id: Id, tab: Note = "") -> Response:
 @refusal_shows(outcomes_page)
 def record_outcomes(visit: Planner, plan_id: Id, tab: Note = "") -> Response:
     plan, form = store.get(visit.tx, plan_id), visit.form
-    groups = [group for group in _groups(store.lines_of(visit.tx, plan)) if group.tab == tab]
+    groups = [group for group in _groups(store.admitted_lines(visit.tx, plan)) if group.tab == tab]
     doubts, results, faults = outcomes.in_doubt(visit.tx, plan), [], []
     for group, line in ((one, line) for one in groups for line in one.lines if f"shown-{line.key}" in form):
         typed = {name: form.get(f"{name}-{line.key}", "").strip() for name in _BOXES}
@@ -100,7 +100,7 @@ def record_outcomes(visit: Planner, plan_id: Id, tab: Note = "") -> Response:
         raise BadInput("Nothing was saved.", faults)
     outcomes.record(visit.tx, plan, results)
     is_done = all(
-        line.outcome for group in _groups(store.lines_of(visit.tx, plan)) if group.tab == tab for line in group.lines
+        line.outcome for group in _groups(store.admitted_lines(visit.tx, plan)) if group.tab == tab for line in group.lines
     )
     path = f"/plans/{plan_id}/outcomes" + ("" if is_done else f"?{urlencode({'tab': tab})}")
     return redirect(visit, path, f"{counted(len(results), 'outcome')} saved.")
@@ -142,9 +142,8 @@ def close_week(visit: Planner, plan_id: Id) -> Response:
     return redirect(visit, f"/plans/{plan_id}", "The outcomes are recorded, and the week is closed.")
 
 
-def _groups(lines: Sequence[Line]) -> list[Group]:
-    admitted, groups = [line for line in lines if line.admitted], dict[str, Group]()
-    has_lists = any(line.slot for line in admitted)
+def _groups(admitted: Sequence[Line]) -> list[Group]:
+    groups, has_lists = dict[str, Group](), any(line.slot for line in admitted)
 
     def order(line: Line) -> tuple[object, ...]:
         in_lists = line.day or date.max, room_order(line.room or ""), line.start or "", line.position

@@ -22,7 +22,7 @@ from admitplan.plans.horizon import first_unplanned_week
 from admitplan.plans.models import Plan, Stage
 from admitplan.plans.standing import Standing, standing_of, summaries
 from admitplan.plans.verdicts import left_waiting
-from admitplan.plans.week.lines import Line, due_left_waiting
+from admitplan.plans.week.lines import Line, due_left_waiting, in_reading_order
 from admitplan.waitlist.search import details_in_use
 from admitplan.web.charts import LineChart, Series
 from admitplan.web.job_messages import job_message
@@ -52,7 +52,7 @@ def render_plan(visit: Visit, plan: Plan, template: str, standing: Standing | No
         today=hospital.today,
         has_begun=plan.week <= hospital.today,
         kinds=KINDS,
-        board=Board.of(standing.lines, standing.projection, document),
+        board=Board.of(standing.admitted, standing.projection, document),
         **context,
     )
 
@@ -85,21 +85,23 @@ def history_page(visit: Viewer, page: PageNumber = 1) -> Response:
 def plan_page(visit: Viewer, plan_id: Id) -> Response:
     plan = store.get(visit.tx, plan_id)
     standing, overridden = _standing(visit, plan), {override.key for override in store.overrides_of(plan)}
-    lines = standing.lines
-    due_left = due_left_waiting(lines)
+    left = store.lines_with(visit.tx, plan, admitted=False)
+    due_left = due_left_waiting(left)
     return render_plan(
         visit,
         plan,
         "plans/plan.html" if plan.projection else "plans/pending.html",
         standing,
-        admitted=by_specialty([line for line in lines if line.admitted and not line.booked_elsewhere]),
-        elsewhere=[line for line in lines if line.admitted and line.booked_elsewhere],
+        admitted=by_specialty([line for line in standing.admitted if not line.booked_elsewhere]),
+        elsewhere=[line for line in standing.admitted if line.booked_elsewhere],
         count=store.surroundings_of(plan).count,
         due_left=due_left,
         due_by_specialty=Counter(line.specialty for line in due_left).most_common(),
-        changed=[
-            ln for ln in lines if (ln.admitted != ln.recommended and not ln.booked_elsewhere) or ln.key in overridden
-        ],
+        changed=in_reading_order(
+            line
+            for line in (*standing.admitted, *left)
+            if (line.admitted != line.recommended and not line.booked_elsewhere) or line.key in overridden
+        ),
         overridden=overridden,
     )
 
@@ -110,7 +112,7 @@ def left_waiting_page(
 ) -> Response:
     plan = store.get(visit.tx, plan_id)
     found, standing = left_waiting(visit.tx, plan, *page_window(page), specialty, q, surgeon), _standing(visit, plan)
-    admitted = [line for line in standing.lines if q and line.admitted and q.casefold() in line.patient_id.casefold()]
+    admitted = [line for line in standing.admitted if q and q.casefold() in line.patient_id.casefold()]
     filters = {
         "specialty": specialty,
         "surgeon": surgeon,
@@ -143,14 +145,13 @@ def session_page(visit: Viewer, plan_id: Id, slot: Note = "") -> Response:
 def print_page(visit: Viewer, plan_id: Id) -> Response:
     plan = store.get(visit.tx, plan_id)
     standing = _standing(visit, plan)
-    lines = standing.lines
     return render_plan(
         visit,
         plan,
         "plans/print.html" if plan.projection else "plans/pending.html",
         standing,
-        admitted=by_specialty([line for line in lines if line.admitted]),
-        due_left=by_specialty([line for line in lines if line.due and not line.admitted]),
+        admitted=by_specialty(standing.admitted),
+        due_left=by_specialty(store.lines_with(visit.tx, plan, due=True, admitted=False)),
     )
 
 

@@ -63,7 +63,7 @@ def follow_list(tx: Tx) -> None:
         joining = waitlist.load(tx, live.booked_elsewhere_in(plan.week))
         approval.book(tx, plan, joining)
         entries = {entry.key: entry for entry in live.booked_in(tx, plan)}
-        lines = {line.key: line for line in store.lines_of(tx, plan) if line.is_booked}
+        lines = {line.key: line for line in store.admitted_lines(tx, plan) if line.is_booked}
         leaving = lines.keys() - entries.keys()
         differing = [
             entry

@@ -20,7 +20,7 @@ def approve(tx: Tx, plan: Plan, revision: int | None = None) -> None:
     """`revision` is the one that the approver looked at."""
     require_status(tx, plan, "draft", "approve it")
     require_revision(plan, revision)
-    keys = [line.key for line in store.lines_of(tx, plan) if line.admitted]
+    keys = [line.key for line in store.admitted_lines(tx, plan)]
     entries = waitlist.load(tx, EntryRow.key.in_(keys))
     book(tx, plan, entries)
     plan.stage, plan.approved_at, plan.approved_by = Stage.APPROVED.value, clock.now(), tx.actor
@@ -32,7 +32,7 @@ def approve(tx: Tx, plan: Plan, revision: int | None = None) -> None:
 def withdraw(tx: Tx, plan: Plan) -> None:
     require_status(tx, plan, "approved", "withdraw it")
     was_cancelled = tx.scalar(select(Cancellation.id).where(Cancellation.plan_id == plan.id).limit(1))
-    if was_cancelled or any(line.outcome for line in store.lines_of(tx, plan)):
+    if was_cancelled or any(line.outcome for line in store.admitted_lines(tx, plan)):
         raise Conflict("You cannot withdraw it: some of its outcomes are recorded. Unbook the other patients instead.")
     booked, note, today = booked_in(tx, plan), "The plan was withdrawn", current_hospital(tx).today
     waitlist.save(tx, "unbooked", [(entry, entry.unbooked(today)) for entry in booked if not entry.booked_for], note)

@@ -32,7 +32,7 @@ def calls_left(tx: Tx) -> list[tuple[Plan, Line]]:
         (plan, line)
         for plan in store.awaiting_outcomes(tx)
         if plan.week + timedelta(weeks=1) > today
-        for line in store.lines_of(tx, plan)
+        for line in store.admitted_lines(tx, plan)
         if is_ours_to_call(line) and line.offer != "accepted" and (line.day or date.max) >= today
     ]
     return sorted(calls, key=lambda call: _calling_order(*call))
@@ -46,15 +46,14 @@ def any_offer_recorded(tx: Tx) -> bool:
 
 
 def record_offer(tx: Tx, plan: Plan, entry: Entry, offer: Offer, note: str = "") -> None:
-    lines = _lines_with(tx, plan, entry)
-    lines[entry.key] = lines[entry.key]._replace(offer=offer, offer_at=clock.now(), offer_by=tx.actor)
-    store.save_lines(tx, plan, lines.values())
+    line = _booked_line(tx, plan, entry)
+    store.replace_lines(tx, plan, [line], [line._replace(offer=offer, offer_at=clock.now(), offer_by=tx.actor)])
     waitlist.remark(tx, offer, entry, note)
 
 
 def decline(tx: Tx, plan: Plan, entry: Entry, declining: Declining) -> None:
     """Free their place, and keep them out of plans on the days that do not suit."""
-    line, today = _lines_with(tx, plan, entry)[entry.key], current_hospital(tx).today
+    line, today = _booked_line(tx, plan, entry), current_hospital(tx).today
     first = declining.first_day or line.day or plan.week
     last = declining.last_day or declining.first_day or line.day or plan.week + timedelta(days=6)
     if last < first:
@@ -66,12 +65,12 @@ def decline(tx: Tx, plan: Plan, entry: Entry, declining: Declining) -> None:
     waitlist.save(tx, "changed", [(waiting, waiting.with_periods([*waiting.periods, away], today))], note)
 
 
-def _lines_with(tx: Tx, plan: Plan, entry: Entry) -> dict[int, Line]:
+def _booked_line(tx: Tx, plan: Plan, entry: Entry) -> Line:
     require_status(tx, plan, "approved", "offer its dates")
-    lines = {line.key: line for line in store.lines_of(tx, plan)}
-    if entry.key not in lines or not lines[entry.key].is_booked:
+    line = store.line_of(tx, plan, entry.key)
+    if line is None or not line.is_booked:
         raise Conflict(f"Patient {entry.patient_id} is not booked in this plan.")
-    return lines
+    return line
 
 
 def _calling_order(plan: Plan, line: Line) -> tuple[object, ...]:

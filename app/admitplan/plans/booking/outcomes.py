@@ -36,13 +36,14 @@ def record(tx: Tx, plan: Plan, results: Sequence[EntryResult], *, any_time: bool
     """Record or change some patients' outcomes. Each takes effect at once. A closed week's can only be corrected."""
     if plan.stage not in SETTLED:
         require_status(tx, plan, "approved", "record its outcomes")
-    hospital, lines = current_hospital(tx), {line.key: line for line in store.lines_of(tx, plan)}
+    hospital, admitted = current_hospital(tx), store.admitted_lines(tx, plan)
+    lines = {line.key: line for line in admitted}
     stored = {entry.key: entry for entry in live.booked_in(tx, plan)}
     treated = []
     # A death ends the person's other entries too, so it is recorded after theirs.
     for result in sorted(results, key=lambda result: is_death(result.reason)):
         line = lines.get(result.key)
-        if line is None or not line.admitted:
+        if line is None:
             raise Conflict(f"Patient {waitlist.get(tx, result.key).patient_id} is not booked in this plan.")
         if not any_time:
             _require_past(plan, line, result, hospital.today)
@@ -64,7 +65,7 @@ def record(tx: Tx, plan: Plan, results: Sequence[EntryResult], *, any_time: bool
         elif result.outcome and entry.status == Status.BOOKED:
             _not_treated(tx, plan, line, entry, result, hospital)
     waitlist.save(tx, "treated", treated)
-    store.save_lines(tx, plan, lines.values())
+    store.replace_lines(tx, plan, admitted, lines.values())
     if plan.stage == Stage.CLOSED and results:
         corrected = [lines[result.key].patient_id for result in results]
         store.log(tx, plan, "outcomes corrected", after={"patient_ids": corrected})
@@ -74,7 +75,7 @@ def record(tx: Tx, plan: Plan, results: Sequence[EntryResult], *, any_time: bool
 
 def close(tx: Tx, plan: Plan) -> None:
     require_status(tx, plan, "approved", "close it")
-    lines = [line for line in store.lines_of(tx, plan) if line.admitted]
+    lines = store.admitted_lines(tx, plan)
     if missing := [line.patient_id for line in lines if line.outcome is None]:
         raise Conflict(f"The week cannot be closed until everybody has an outcome. Still without one: {some(missing)}.")
     # Later changes to the settings must not reach back into a closed week.
@@ -89,7 +90,7 @@ def record_and_close(tx: Tx, plan: Plan, outcomes: Outcomes, revision: int | Non
     """Everybody who is not named, and has no outcome yet, is recorded as treated."""
     require_status(tx, plan, "approved", "record its outcomes")
     approval.require_revision(plan, revision)
-    lines = [line for line in store.lines_of(tx, plan) if line.admitted]
+    lines = store.admitted_lines(tx, plan)
     results = _named_results(outcomes, lines)
     rest = {line.key for line in lines if line.is_booked and line.key not in results}
     doubts = {key: why for key, why in in_doubt(tx, plan, surely=True).items() if key in rest}
@@ -111,7 +112,7 @@ def correct_to_cancelled(tx: Tx, plan: Plan, entry: Entry, note: str) -> None:
 
 def in_doubt(tx: Tx, plan: Plan, *, surely: bool = False) -> dict[int, str]:
     """Those who must not become treated by default, each with why. Absence from an extract is no sure sign."""
-    lines = {line.key: line for line in store.lines_of(tx, plan) if line.is_booked}
+    lines = {line.key: line for line in store.admitted_lines(tx, plan) if line.is_booked}
     away = {
         entry.key: why
         for entry in live.booked_in(tx, plan)

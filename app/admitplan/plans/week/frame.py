@@ -34,11 +34,12 @@ class Surroundings(BaseModel):
 class WeekFrame:
     def __init__(self, model: Model, week: date, around: Surroundings | None = None) -> None:
         self.model, self.week, self.around = model, week, around or Surroundings()
+        self._open: dict[tuple[object, ...], list[Session]] = {}
 
     @cached_property
     def sessions(self) -> dict[Slot, Session]:
         """In the order in which the solver numbers them."""
-        return {session.slot: session for session in self.model.document.sessions_in(self.week)}
+        return {session.slot: session for session in self.model.sessions_in(self.week)}
 
     @cached_property
     def numbers(self) -> dict[Slot, int]:
@@ -66,4 +67,7 @@ class WeekFrame:
         return (1 << (today - self.week).days) - 1 if 0 < (today - self.week).days < 7 else 0
 
     def open_to(self, candidate: Candidate) -> Sequence[Session]:
-        return [session for session in self.sessions.values() if self.model.is_open_to(session, candidate)]
+        kind = candidate.specialty, candidate.surgeon, self.model.away_days(candidate)
+        if kind not in self._open:
+            self._open[kind] = [one for one in self.sessions.values() if self.model.is_open_to(one, candidate)]
+        return self._open[kind]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date, datetime
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, Field
@@ -128,11 +129,11 @@ class Line(NamedTuple):
 
 
 def in_reading_order(lines: Iterable[Line]) -> list[Line]:
-    return sorted(lines, key=lambda line: (line.specialty, *line.precedence))
+    return sorted(lines, key=attrgetter("specialty", "precedence"))
 
 
 def due_left_waiting(lines: Iterable[Line]) -> list[Line]:
-    return sorted((line for line in lines if line.due and not line.admitted), key=lambda line: line.precedence)
+    return sorted((line for line in lines if line.due and not line.admitted), key=attrgetter("precedence"))
 
 
 def by_session(lines: Iterable[Line]) -> dict[Slot | None, list[Line]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
-from functools import cache
+from functools import cache, cached_property
 
 import admitplan_solver as solver
 from admitplan.basics.fields import name_key
@@ -23,22 +23,29 @@ class Model:
 
     def __init__(self, document: HospitalDocument) -> None:
         self.document, self.lists = document, document.theatre_lists
-        self.hospital = solver.Hospital.from_document(document.as_json())
         self._specialties = {specialty.name: j for j, specialty in enumerate(document.specialties)}
         self._groups = {
             (s.name, group.name): (g, group) for s in document.specialties for g, group in enumerate(s.urgency_groups)
-        }
-        self._procedures = {
-            (specialty.name, name_key(spelling)): position
-            for specialty in document.specialties
-            for position, procedure in enumerate(specialty.procedures)
-            for spelling in (procedure.name, *procedure.aliases)
         }
         # A long list has few names, and each costs a normalisation.
         self._name_key = cache(name_key)
         self.surgeon_key = cache(self._surgeon_key)
         self._leave = cache(self._days_on_leave)
-        self.demand = cache(self._demand)
+        self.sessions_in = cache(document.sessions_in)
+        self._demands: dict[tuple[object, ...], tuple[float, float]] = {}
+
+    @cached_property
+    def hospital(self) -> solver.Hospital:
+        return solver.Hospital.from_document(self.document.as_json())
+
+    @cached_property
+    def _procedures(self) -> dict[tuple[str, str], int]:
+        return {
+            (specialty.name, name_key(spelling)): position
+            for specialty in self.document.specialties
+            for position, procedure in enumerate(specialty.procedures)
+            for spelling in (procedure.name, *procedure.aliases)
+        }
 
     def candidate(self, entry: Entry, week: date) -> Candidate:
         return Candidate.of(entry, week, by_day=self.lists is not None)
@@ -71,9 +78,12 @@ class Model:
     def count_overdue(self, candidates: Iterable[Candidate]) -> int:
         return sum(c.is_available and c.weeks_toward_limit > self.group_of(c).max_wait_weeks for c in candidates)
 
-    def _demand(self, candidate: Candidate) -> tuple[float, float]:
+    def demand(self, one: Candidate) -> tuple[float, float]:
         """Their expected OR hours and SICU bed-days."""
-        return solver.demand_of(self.hospital, self._patient(candidate, None, 0))
+        kind = one.specialty, one.procedure, one.expected_minutes, one.sicu_days, one.needs_sicu
+        if kind not in self._demands:
+            self._demands[kind] = solver.demand_of(self.hospital, self._patient(one, None, 0))
+        return self._demands[kind]
 
     def away_days(self, candidate: Candidate) -> int:
         """With the days on which their own surgeon is on leave."""
@@ -82,9 +92,10 @@ class Model:
         return candidate.away_days | self._leave(candidate.surgeon, candidate.week)
 
     def is_open_to(self, session: Session, candidate: Candidate) -> bool:
+        if session.specialty != candidate.specialty or self.away_days(candidate) >> session.date.weekday() & 1:
+            return False
         surgeons = self.surgeon_key(session.surgeon), self.surgeon_key(candidate.surgeon)
-        is_free = not self.away_days(candidate) >> session.date.weekday() & 1
-        return session.specialty == candidate.specialty and is_free and (None in surgeons or len({*surgeons}) == 1)
+        return None in surgeons or len({*surgeons}) == 1
 
     def patients(self, candidates: Sequence[Candidate], past_days: int = 0) -> list[solver.Patient]:
         """`past_days` has a bit for each day of the week on which nobody can be booked any more."""
@@ -101,7 +112,7 @@ class Model:
             solver.Session(
                 self._specialties[s.specialty], s.date.weekday(), s.hours, s.room, s.start, self.surgeon_key(s.surgeon)
             )
-            for s in document.sessions_in(week)
+            for s in self.sessions_in(week)
         )
         beds = tuple(document.beds_on(week + timedelta(days=night)) for night in range(14))
         bed_days += sum(beds[:7]) - 7 * (bed_days // 7)
@@ -111,7 +122,7 @@ class Model:
         """Each specialty's, before availability."""
         specialties, special = self.document.specialties, self.document.capacity_of(week)
         if self.lists:
-            sessions = self.document.sessions_in(week)
+            sessions = self.sessions_in(week)
             return {s.name: sum(one.hours for one in sessions if one.specialty == s.name) for s in specialties}
         return {s.name: s.weekly_hours for s in specialties} | (special.or_hours if special else {})
 
