@@ -59,7 +59,7 @@ def _at_their_turn(seating: Seating, outcome: Outcome) -> tuple[Mask, Mask, Mask
     A due patient meets those ahead of them; the others were weighed against the whole plan.
     """
     theatres, week = seating.theatres, seating.theatres.week
-    free, held = list(theatres.limit), [0.0] * len(theatres.limit)
+    free, held = np.subtract(theatres.limit, seating.kept).tolist(), [0.0] * len(theatres.limit)
     full, full_anyway, runs_over = np.zeros((3, len(week.patients)), np.bool_)
     room: dict[tuple[int, ...], tuple[float, float]] = {}
     in_turn = (week.turns.called | outcome.admitted)[outcome.order]
@@ -71,7 +71,7 @@ def _at_their_turn(seating: Seating, outcome: Outcome) -> tuple[Mask, Mask, Mask
             full[i], full_anyway[i] = need > room[choices][0], need > room[choices][1]
         elif k != NO_SESSION:
             free[k], held[k], room = free[k] - need, held[k] + need * week.held[i], {}
-            runs_over[i] = theatres.limit[k] - free[k] > theatres.room[k] + ROUNDING
+            runs_over[i] = theatres.limit[k] - seating.kept[k] - free[k] > theatres.room[k] + ROUNDING
     return full, full_anyway, runs_over
 
 

@@ -55,7 +55,8 @@ class Theatres:
 class Seating:
     """`place` has the session of each admitted patient. Those in `fixed` are never moved.
 
-    Patients who are `wanted` in a session go there if they can, and others keep out of their way.
+    Patients who are `wanted` in a session go there if they can, and others keep out of their way. The hours that
+    are `kept` in each session are for those who come although no session is open to them.
     """
 
     def __init__(self, theatres: Theatres, wanted: Mapping[int, int]) -> None:
@@ -64,7 +65,7 @@ class Seating:
         self.place: dict[int, int] = {}
         self.fixed: set[int] = set()
         self.members: list[list[int]] = [[] for _ in theatres.sessions]
-        self.free = list(theatres.limit)
+        self.free, self.kept = list(theatres.limit), [0.0] * len(theatres.sessions)
         self.spare_days = theatres.bed_day_limit
         self._persons: set[int] = set()
         self._no_room_for: dict[Choices, float] = {}
@@ -99,6 +100,18 @@ class Seating:
         if k != NO_SESSION:
             self.members[k].append(i)
             self.free[k] -= theatres.needs[i]
+
+    def keep_time_for(self, i: int) -> None:
+        """In the sessions where they may really be operated on: another surgeon's that day, or else their own."""
+        theatres, patient = self.theatres, self.theatres.week.patients[i]
+        own, lacking = theatres.open_to(patient.specialty, patient.surgeon), theatres.needs[i]
+
+        def unlikeliness(k: int) -> tuple[bool, bool, float]:
+            return theatres.sessions[k].day in patient.away_days, k not in own, -self.free[k]
+
+        for k in sorted(theatres.open_to(patient.specialty, None), key=unlikeliness):
+            taken = min(lacking, max(self.free[k], 0))
+            self.free[k], self.kept[k], lacking = self.free[k] - taken, self.kept[k] + taken, lacking - taken
 
     def has_bed(self, i: int) -> bool:
         return self.theatres.days[i] <= max(self.spare_days, 0)
@@ -169,6 +182,8 @@ def with_overrides(theatres: Theatres, wanted: Mapping[int, int]) -> Seating:
         emptiest = max(theatres.timely[i], key=seating.free.__getitem__, default=NO_SESSION)
         seating.seat(i, emptiest if found is None else found)
     seating.fixed |= {i for i, k in seating.place.items() if k == NO_SESSION or seating.free[k] < 0}
+    for i in sorted(i for i, k in seating.place.items() if k == NO_SESSION):
+        seating.keep_time_for(i)
     return seating
 
 

@@ -48,7 +48,7 @@ def test_surgeons_procedures_days_away_and_outside_bookings_all_hold(api):
         patient("too long", waited=13, expected_minutes=600),
         patient("away", waited=12, available_from="2026-12-22"),
         patient("elsewhere", booked_for="2026-12-21", expected_minutes=200),
-        patient("no theatre", booked_for="2026-12-24"),
+        patient("no theatre", "Urology", booked_for="2026-12-24"),
     )
     plan = api.plan()
     assert {day: sorted(names) for day, names in lists(plan).items()} == {
@@ -144,11 +144,21 @@ def test_a_surgeons_patients_are_found_however_the_list_spells_them(api, pages):
         assert [f'<option value="{name}"' in pages.get(path).text for name in ("ENT-Z", "ent z")] == [True, False]
 
 
-def test_a_date_booked_elsewhere_with_no_session_says_that_no_list_keeps_time(api):
-    api.put("/hospital", theatres())
-    api.send([patient("P1", surgeon="ENT-A", booked_for="2026-12-24")])
-    [warning] = [text for text in api.plan()["warnings"] if "P1" in text]
-    assert "booked for 24 Dec 2026 in the hospital's own system, but has no session, so no list keeps time" in warning
+@pytest.mark.parametrize("policy", ["fill", "myopic"])
+@pytest.mark.parametrize(("day", "sizes"), [("2026-12-24", [1, 3]), ("2026-12-23", [3, 1])])
+def test_a_date_booked_elsewhere_with_no_session_still_takes_its_time(api, policy, day, sizes):
+    """ENT-A operates on Monday, and ENT-B on Wednesday the 23rd."""
+    api.put("/hospital", theatres(policy=policy))
+    due = [patient(f"D{n}", waited=13) for n in range(8)]
+    api.send([*due, *(patient(name, surgeon="ENT-A", booked_for=day) for name in ("P1", "P2"))])
+    plan = api.approved()
+    assert [len(lists(plan)[name]) for name in ("mon", "wed")] == sizes
+    assert [(one["date"], one["room"]) for one in plan["booked_elsewhere"]] == [(day, None)] * 2
+    assert ["room" in one["reason"] for one in plan["due_left_waiting"]] == [True] * 4
+    [warning] = [text for text in plan["warnings"] if "P1" in text]
+    assert "in the hospital's own system, but has no session" in warning
+    assert api.post(f"/plans/{plan['id']}/top-up")["added"] == []
+    assert {one["fit"] for one in api.get(f"/plans/{plan['id']}/suggestions")["items"]} == {"passes a ceiling"}
 
 
 def test_a_decline_is_not_put_down_to_the_planner(api, with_lists):

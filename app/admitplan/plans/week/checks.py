@@ -49,8 +49,8 @@ def _sessions(frame: WeekFrame, admitted: list[Line], load: WeekLoad) -> Iterato
         if found is None and line.is_booked and line.booked_elsewhere and line.day:
             yield (
                 f"Patient {line.patient_id} ({line.specialty}) is booked for {day(line.day)} in the hospital's own "
-                "system, but has no session, so no list keeps time for them. Check their date and surgeon, or give "
-                "them a session."
+                "system, but has no session. Plans leave their time free in the specialty's other sessions. Check "
+                "their date and surgeon, or give them a session."
             )
         elif found is None and line.is_booked:
             yield f"Patient {line.patient_id} ({line.specialty}) is admitted, but has no session."

@@ -113,6 +113,8 @@ class WorkingWeek:
                 self.open_to(candidate), key=lambda one: max(0, self._excess(one, hours)), default=None
             )
             excess, ceiling = self._excess(session, hours) if session else 0, self.model.lists.max_overrun_minutes / 60
+            if self._unplaced_hours[candidate.specialty]:
+                excess = max(excess, self._excess_with_unplaced(candidate.specialty, hours))
             is_full = session is None or excess > ceiling + SLACK
             full = Reason.SURGEON_SESSIONS_FULL if candidate.surgeon else Reason.SESSIONS_FULL
         else:
@@ -181,9 +183,16 @@ class WorkingWeek:
         """How far past its end the session would be planned, with one more operation."""
         return self._session_hours[session.slot] + hours - session.hours
 
+    def _excess_with_unplaced(self, specialty: str, hours: float) -> float:
+        """Those who come without a session still take their time from one of their specialty's."""
+        sessions = (session for session in self.sessions_to_come() if session.specialty == specialty)
+        free = sum(max(0, self._turnover - self._excess(session, 0)) for session in sessions)
+        return self._unplaced_hours[specialty] + hours + self._turnover - free
+
     def _count(self) -> None:
         self._hours: dict[str, float] = defaultdict(float)
         self._session_hours: dict[Slot | None, float] = defaultdict(float)
+        self._unplaced_hours: dict[str, float] = defaultdict(float)
         self._persons: dict[str, set[int]] = {}
         self._bed_days = 0.0
         for line in self._coming():
@@ -191,6 +200,8 @@ class WorkingWeek:
             hours, bed_days = self.model.demand(candidate)
             self._hours[candidate.specialty] += hours
             self._session_hours[line.slot] += hours + self._turnover
+            if line.is_booked and line.slot is None:
+                self._unplaced_hours[candidate.specialty] += hours + self._turnover
             self._bed_days += bed_days
             self._persons.setdefault(candidate.person, set()).add(line.key)
         gone = (
