@@ -9,8 +9,12 @@ from dataclasses import replace
 from functools import partial
 from statistics import fmean
 
+import numpy as np
+
 from admitplan_solver import (
+    Arrival,
     Checkpoint,
+    Forecast,
     Hospital,
     Patient,
     Projection,
@@ -30,6 +34,8 @@ HORIZONS = (26, 104)
 # The settings were chosen on district, surgical-unit and hospitals of seed 0.
 INVENTED_SEED, INVENTED_WEEKS = 1, 52
 FORECAST_WEEKS, FUTURES = 26, 2
+# In "uneven", this share of district's patients are named to the first surgeon of their specialty.
+TO_ONE_SURGEON = 0.35
 
 
 def headline() -> None:
@@ -96,21 +102,35 @@ def _weekly_work(name: str, hospital: Hospital, patients: list[Patient]) -> None
 
 
 def forecast_error() -> None:
-    for name in "district", "surgical-unit":
+    for label, name in ("district", "district"), ("uneven", "district"), ("surgical-unit", "surgical-unit"):
         hospital = replace(example(name), arrival_uncertainty=0)
-        patients = [patient_in(1, each) for each in starting_list(name)]
-        expected = len(patients) + (FORECAST_WEEKS - 1) * sum(group.arrival_rate for _, group in hospital.groups)
         futures = [list_arrivals(name, FORECAST_WEEKS, seed) for seed in range(FUTURES)]
+        futures = [_uneven(hospital, each) for each in futures] if label == "uneven" else futures
+        patients = [patient_in(1, each) for each in futures[0] if each.week <= 1]
         for policy in "adp", "fill":
             checkpoint = plan_week(hospital, patients, policy=policy).checkpoint
-            band = forecast(hospital, patients, policy=policy, checkpoint=checkpoint).total.waiting[-1]
-            left = [simulate(hospital, each, policy=policy).weeks[-1].left_waiting for each in futures]
-            surplus = fmean(map(len, futures)) - expected
+            foreseen = forecast(hospital, patients, policy=policy, checkpoint=checkpoint)
+            runs = [simulate(hospital, each, policy=policy) for each in futures]
             print(
-                f"{name}, {policy}: forecast {band.mean:,.0f} ({band.p10:,.0f} to {band.p90:,.0f}); with lists {left}, "
-                f"mean {fmean(left):,.0f}, from {surplus:+.0f} arrivals over the expected number",
+                f"{label}, {policy}: waiting {foreseen.total.waiting[-1].mean:,.0f}, "
+                f"with lists {[run.weeks[-1].left_waiting for run in runs]}; "
+                f"overdue {foreseen.total.overdue[-1].mean:,.0f}, "
+                f"with lists {[run.weeks[-1].overdue for run in runs]}; "
+                f"{fmean(_in_likely_week(foreseen, run) for run in runs):.0%} came within their likely weeks",
                 flush=True,
             )
+
+
+def _uneven(hospital: Hospital, arrivals: list[Arrival]) -> list[Arrival]:
+    random, sessions = np.random.default_rng(5), hospital.theatre_lists.rota[0]
+    first = {one.specialty: one.surgeon for one in sorted(sessions, key=lambda one: one.surgeon, reverse=True)}
+    return [replace(a, surgeon=first[a.specialty]) if random.random() < TO_ONE_SURGEON else a for a in arrivals]
+
+
+def _in_likely_week(foreseen: Forecast, run: Simulation) -> float:
+    came = {i: now for now, week in enumerate(run.weeks) for members in week.lists for i in members}
+    ranges = ([FORECAST_WEEKS if week is None else week for week in weeks] for weeks in foreseen.likely_week)
+    return fmean(first <= came.get(i, FORECAST_WEEKS) <= last for i, (first, _, last) in enumerate(ranges))
 
 
 if __name__ == "__main__":

@@ -116,13 +116,15 @@ def forecast(
     taken: Mapping[int, Sequence[Patient]] = MappingProxyType({}),
     report_from: int = 0,
     topped_up: bool = False,
+    unlisted_share: float = 0.0,
     progress: Progress | None = None,
 ) -> Forecast:
     """Simulate the coming weeks, of which the planned one is week 0. A seed gives every policy the same arrivals.
 
     `first_week` fixes week 0's admissions, as positions. `booked` holds patients who are not in `patients` and are
     approved for a later week, with their wait as of that week. Such weeks admit nobody else, or only due patients if
-    they are `topped_up`. `taken` is like `booked`, but leaves the week open to the policy.
+    they are `topped_up`. `taken` is like `booked`, but leaves the week open to the policy. `unlisted_share` of a
+    week's arrivals are still to join the list before week 0.
 
     The figures cover `weeks` weeks from week `report_from`, and likely weeks count from it.
     """
@@ -134,10 +136,12 @@ def forecast(
         raise SolverInputError(f"A forecast needs at least one week and one run (got {weeks} and {runs}).")
     if report_from < 0:
         raise SolverInputError(f"report_from must be 0 or more (got {report_from}).")
+    if not 0 <= unlisted_share <= 1:
+        raise SolverInputError(f"unlisted_share must be from 0 to 1 (got {unlisted_share}).")
     model, waiting = weekly_model(hospital, patients, capacities.values())
     rule = policies.policy_of(model, waiting, Method.of(policy), checkpoint)
-    future = forecasting.Future(weeks, report_from, capacities, first_week, booked, taken, topped_up)
-    return forecasting.forecast(model, waiting, rule, future, seed, runs, progress or quietly)
+    future = forecasting.Future(weeks, report_from, capacities, first_week, booked, taken, topped_up, unlisted_share)
+    return forecasting.forecast(model, patients, waiting, rule, future, seed, runs, progress or quietly)
 
 
 def simulate(

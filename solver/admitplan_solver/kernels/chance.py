@@ -9,7 +9,7 @@ from admitplan_solver.kernels.jit import inlined, routine
 from admitplan_solver.kernels.records import Records, Week
 from admitplan_solver.kernels.rules import move
 
-CANCELLATION, REMOVAL, WHO, ARRIVAL, THINNING = np.arange(5).tolist()
+CANCELLATION, REMOVAL, WHO, ARRIVAL, THINNING, SHARING = np.arange(6).tolist()
 # The chance of no event among this many trials does not underflow.
 MOST_TRIALS = 100
 _A, _B, _C = np.array([0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np.uint64)
@@ -27,7 +27,7 @@ def luck(key: int) -> float:
 
 @inlined
 def key_of(seed: int, subject: int, now: int) -> int:
-    """Add one of the five purposes to it, and then multiples of 8 for further draws."""
+    """Add one of the six purposes to it, and then multiples of 8 for further draws."""
     return int(luck(int(luck(seed * 1_000_003 + subject) * 2.0**52) + now) * 2.0**52)
 
 

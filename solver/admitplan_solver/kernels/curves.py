@@ -50,13 +50,18 @@ def _draw_curve(week: Week, j: int, at: int, bed_day_value: float) -> int:
     """
     model, points, room, sicu = week.model, week.desk.points, week.desk.loads[j], week.desk.loads[-1]
     patients, hours, variance, saved = 0, 0.0, 0.0, 0.0
-    base = overtime(week, j, 0, 0.0, 0.0)
+    base, now = overtime(week, j, 0, 0.0, 0.0), week.desk.tally[0].week
     while True:
         r = _take_best_offer(week, j)
         if r < 0:
             return at
-        row, each = week.table.rows[r], gain(week, r)
-        fitting = how_many_fit(week, r, room.limit - room.planned - hours, sicu.limit - sicu.planned - points[at].days)
+        row, each, spare = week.table.rows[r], gain(week, r), room.limit - room.planned - hours
+        if row.surgeon >= 0:
+            own, limit = week.desk.surgeons[row.surgeon], week.table.surgeon_limits[now, row.surgeon].limit
+            spare = min(spare, limit - own.planned - own.drawn)
+        fitting = how_many_fit(week, r, spare, sicu.limit - sicu.planned - points[at].days)
+        if row.surgeon >= 0:
+            week.desk.surgeons[row.surgeon].drawn += fitting * row.hours
         if not fitting and week.table.uniform:
             return at
         while fitting:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from admitplan_solver.kernels.chance import ARRIVAL, THINNING, WHO, binomial, cancel, key_of, luck, removed
+from admitplan_solver.kernels.chance import ARRIVAL, SHARING, THINNING, WHO, binomial, cancel, key_of, luck, removed
 from admitplan_solver.kernels.costs import overtime, sicu_excess, week_cost
 from admitplan_solver.kernels.decision import decide_week
 from admitplan_solver.kernels.jit import kernel, routine
@@ -110,10 +110,11 @@ def _record_admissions(week: Week, outcomes: Outcomes, totals: Floats) -> None:
 
 
 @routine
-def _scale_arrivals(week: Week, seed: int, factor: float) -> None:
+def _scale_arrivals(week: Week, seed: int, usual: float, first: float) -> None:
     """Thinning Poisson arrivals, or adding thinned copies of them, multiplies their rate."""
     rows, left = week.table.arrival_rows, week.queues.left
     for t in range(rows.shape[0]):
+        factor = usual if t else first
         for g in range(rows.shape[1]):
             count, drawn = 0, left[rows[t, g]]
             for copy in range(int(factor) + 1):
@@ -121,6 +122,17 @@ def _scale_arrivals(week: Week, seed: int, factor: float) -> None:
                 count += binomial(drawn, factor - copy, key + THINNING)
                 drawn = arrivals_at(week.model, g, luck(key + ARRIVAL))
             left[rows[t, g]] = min(count, week.model.groups[g].most_arrivals)
+
+
+@routine
+def _share_arrivals(week: Week, seed: int) -> None:
+    rows, left = week.table.arrival_rows, week.queues.left
+    for t in range(rows.shape[0]):
+        for g in range(rows.shape[1]):
+            for part in range(week.table.arrival_parts[g] - 1, 0, -1):
+                key = key_of(seed, part * rows.shape[1] + g, t) + SHARING
+                left[rows[t, g] + part] = binomial(left[rows[t, g]], 1 / (part + 1), key)
+                left[rows[t, g]] -= left[rows[t, g] + part]
 
 
 @routine
@@ -140,13 +152,19 @@ def _record_removals(week: Week, outcomes: Outcomes, seed: int, now: int) -> Non
 
 
 @kernel
-def forecast_runs(today: Week, judged: Week, seeds: Ints, factors: Floats, results: Outcomes) -> None:
-    """`judged` is the same week with a policy that counts variance: costs are expectations, whatever decides."""
+def forecast_runs(
+    today: Week, judged: Week, seeds: Ints, factors: Floats, first_share: float, results: Outcomes
+) -> None:
+    """`judged` is the same week with a policy that counts variance: costs are expectations, whatever decides.
+
+    Only `first_share` of the first week's arrivals come.
+    """
     week, judge, outcomes = refer_to(today), refer_to(judged), refer_to(results)
     for run in range(len(seeds)):
         start_run(week, seeds[run])
-        if factors[run] != 1:
-            _scale_arrivals(week, seeds[run], factors[run])
+        if factors[run] != 1 or first_share != 1:
+            _scale_arrivals(week, seeds[run], factors[run], first_share * factors[run])
+        _share_arrivals(week, seeds[run])
         for patient in range(len(outcomes.members)):
             outcomes.members[patient] = patient
         for now in range(len(week.table.settled)):

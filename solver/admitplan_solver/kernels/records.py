@@ -30,10 +30,11 @@ GROUP = record(
 )
 """`weight` is v·u, so that the priority score is weight × weeks waited."""
 
-ROW = record("group listed ready offered position person returns_to", "hours hours_variance days days_variance")
+ROW = record("group listed ready offered position person surgeon returns_to", "hours hours_variance days days_variance")
 """Equal patients. In week t they have waited t − `listed` weeks, and they are candidates from week `ready`.
 
 They can be admitted from week `offered`. A fixed row's patients go to row `returns_to` if they are cancelled.
+`surgeon` is negative for pooled patients, and for everybody but in forecasts of theatre lists.
 """
 
 PROMOTION = record("row week since", "key")
@@ -44,6 +45,12 @@ LIMIT = record("usual", "capacity regular limit coming")
 
 `fill` stops at `regular`. `coming` is load that closures will add to the list.
 """
+
+SURGEON = record(floats="regular limit")
+"""The hours that are open to one surgeon's patients in a week."""
+
+SURGEON_LOAD = record(floats="planned drawn")
+"""`drawn` is what their specialty's curve would add."""
 
 LOAD = record("tabled patients", "capacity regular limit planned variance listed")
 """A resource while a week is decided. `listed` is the load of the whole list, before any admission."""
@@ -81,18 +88,22 @@ class Timetable(NamedTuple):
     """Everyone who is or will be on the list, with the capacity of each week. It never changes during a run.
 
     Group g has rows `first_row[g]` to `first_row[g + 1]`, longest waiting first, and `arrival_rows[t, g]` receives
-    those who first wait in week t + 1. Rows `fixed_rows[t]` to `fixed_rows[t + 1]` belong to no queue: they are
-    admitted in week t whatever the rules say, and in a `settled` week nobody else is, or only the due if it is
-    `topped_up`. `promotions` are in turn. `uniform` says that no patient has loads of their own or a second entry.
+    its t-th week of arrivals. A forecast shares them among `arrival_parts[g]` rows from that one on.
+
+    Rows `fixed_rows[t]` to `fixed_rows[t + 1]` belong to no queue: they are admitted in week t whatever the rules say,
+    and in a `settled` week nobody else is, or only the due if it is `topped_up`. `promotions` are in turn. `uniform`
+    says that no patient has loads of their own or a second entry.
     """
 
     rows: Records
     first_row: Ints
     first_count: Ints
     arrival_rows: Ints
+    arrival_parts: Ints
     fixed_rows: Ints
     settled: NDArray[np.bool_]
     limits: Records
+    surgeon_limits: Records
     promotions: Records
     uniform: bool
     topped_up: bool
@@ -133,6 +144,7 @@ class Desk(NamedTuple):
 
     tally: Records
     loads: Records
+    surgeons: Records
     picks: Records
     persons: Records
     cursors: Records

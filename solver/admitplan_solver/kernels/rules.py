@@ -17,6 +17,8 @@ def open_week(week: Week, now: int) -> None:
         load.patients, load.planned, load.variance, load.listed, load.tabled = 0, 0.0, 0.0, limit.coming, 0
         if i < len(week.model.specialties) and limit.usual and table.uniform and week.policy.spread:
             load.tabled = week.model.specialties[i].tabled
+    for i in range(len(desk.surgeons)):
+        desk.surgeons[i].planned, desk.surgeons[i].drawn = 0.0, 0.0
     for i in range(len(desk.persons)):
         desk.persons[i].best_row, desk.persons[i].admitted = NONE, 0
     for g in range(len(week.model.groups)):
@@ -72,6 +74,8 @@ def move(week: Week, r: int, count: int) -> None:
     tally.listed_score -= moved
     if row.person >= 0:
         desk.persons[row.person].admitted += count
+    if row.surgeon >= 0:
+        desk.surgeons[row.surgeon].planned += count * row.hours
 
 
 @inlined
@@ -138,13 +142,17 @@ def _takes(week: Week, r: int, step: int) -> int:
     """How many of row r this step of the decision admits."""
     model, row = week.model, week.table.rows[r]
     room, sicu = week.desk.loads[model.groups[row.group].specialty], week.desk.loads[-1]
+    hours, days = room.limit - room.planned, sicu.limit - sicu.planned
     if step == FILL:
-        return how_many_fit(week, r, room.regular - room.planned, sicu.regular - sicu.planned)
-    if step == FORCED:
+        hours, days = room.regular - room.planned, sicu.regular - sicu.planned
+    elif step == FORCED:
         worst_overuse = model.overtime_hour * row.hours + model.sicu_bed_day * row.days
         if (model.waiting - model.surgery) * score(week, r) <= worst_overuse:
             return 0
-    return how_many_fit(week, r, room.limit - room.planned, sicu.limit - sicu.planned)
+    if row.surgeon >= 0:
+        own = week.table.surgeon_limits[week.desk.tally[0].week, row.surgeon]
+        hours = min(hours, (own.regular if step == FILL else own.limit) - week.desk.surgeons[row.surgeon].planned)
+    return how_many_fit(week, r, hours, days)
 
 
 @inlined

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import log1p, sqrt
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +14,11 @@ from admitplan_solver.hospital import Capacity, Hospital, Patient
 from admitplan_solver.kernels.forecast import ADMITTED, COST, WEEKS_WAITED, Outcomes, forecast_runs
 from admitplan_solver.kernels.records import Floats, Ints, Policy
 from admitplan_solver.lookahead.lengths import ByLength
+from admitplan_solver.lookahead.surgeons import Surgeons
 from admitplan_solver.method import Progress
 from admitplan_solver.model.pooling import Pooled, in_pool
 from admitplan_solver.model.threads import generator, in_parallel, seeds
-from admitplan_solver.model.timetable import LARGEST_FACTOR, Horizon, lay_out
+from admitplan_solver.model.timetable import LARGEST_FACTOR, Horizon, future_arrivals, lay_out
 from admitplan_solver.model.waiting import NOT_FIXED, WaitingList
 from admitplan_solver.results import Forecast, Measures
 
@@ -34,27 +36,43 @@ class Future:
     booked: Mapping[int, Sequence[Patient]]
     taken: Mapping[int, Sequence[Patient]]
     topped_up: bool
+    unlisted_share: float
+
+    @property
+    def length(self) -> int:
+        return self.report_from + self.weeks
 
 
 def forecast(
-    model: Hospital, waiting: WaitingList, policy: Policy, future: Future, seed: int, runs: int, progress: Progress
+    model: Hospital,
+    patients: Sequence[Patient],
+    waiting: WaitingList,
+    policy: Policy,
+    future: Future,
+    seed: int,
+    runs: int,
+    progress: Progress,
 ) -> Forecast:
-    weeks = future.report_from + future.weeks
-    everyone, settled = _with_bookings(model, waiting, future)
-    arrival_loads = None
+    """`waiting` is the `patients` in the terms of the model."""
+    everyone, booked, settled = _with_bookings(model, waiting, future)
+    joining = range(0 if future.unlisted_share else 1, future.length)
+    arrivals = future_arrivals(joining, np.ones(len(model.groups), np.int64))
+    rules: dict[str, Any] = {"topped_up": future.topped_up}
     if isinstance(model, Pooled):
-        lengths = ByLength.of(model, waiting)
-        everyone, policy, arrival_loads = lengths.regroup(everyone), lengths.policy(policy), lengths.arrival_loads
-        model = lengths.model
+        lengths, surgeons = ByLength.of(model, waiting), Surgeons.of(model, future.capacities, future.length)
+        everyone = replace(lengths.regroup(everyone), surgeon=surgeons.queue_of([*patients, *booked]))
+        model, policy = lengths.model, lengths.policy(policy)
+        arrivals = surgeons.arrivals(lengths.model, everyone, lengths.arrival_loads, joining)
+        rules["surgeon_limits"] = surgeons.limits(lengths.model.gap)
     cancels = np.array([specialty.cancellation_share > 0 for specialty, _ in model.groups])[everyone.group]
     fixed = np.flatnonzero(cancels & (everyone.fixed_week != NOT_FIXED))
     # Booked patients are in no queue, so each gets an empty place in one to return to.
     places = everyone.select(fixed).fixed(np.arange(len(fixed)), NOT_FIXED)
     everyone = everyone.joined(replace(places, count=0 * places.count))
     horizon = lay_out(
-        model, everyone, weeks, future.capacities, settled, apart_from=len(waiting), arrival_loads=arrival_loads
+        model, everyone, future.length, future.capacities, settled, apart_from=len(waiting), arrivals=arrivals
     )
-    horizon, rows = replace(horizon, table=horizon.table._replace(topped_up=future.topped_up)), horizon.row_of_entry
+    horizon, rows = replace(horizon, table=horizon.table._replace(**rules)), horizon.row_of_entry
     horizon.table.rows["returns_to"][rows[fixed]] = rows[len(everyone) - len(fixed) : len(everyone)]
     return _run(model, horizon, everyone, len(waiting), policy, future, seed, runs, progress)
 
@@ -90,7 +108,7 @@ def _run(
         )
         week = horizon.week(policy)
         judge = week._replace(policy=policy._replace(spread=1.0))
-        forecast_runs(week, judge, run_seeds[batch], factors[batch], outcomes)
+        forecast_runs(week, judge, run_seeds[batch], factors[batch], float(future.unlisted_share or 1), outcomes)
         return outcomes
 
     measures, totals, admissions = [], np.zeros(3), np.zeros((listed, weeks + 1), np.int32)
@@ -110,9 +128,11 @@ def _run(
     )
 
 
-def _with_bookings(model: Hospital, waiting: WaitingList, future: Future) -> tuple[WaitingList, set[int]]:
-    """The list and then the booked, with what is decided fixed in its week; and the weeks that are settled."""
-    weeks = future.report_from + future.weeks
+def _with_bookings(
+    model: Hospital, waiting: WaitingList, future: Future
+) -> tuple[WaitingList, list[Patient], set[int]]:
+    """The list and then the booked, with what is decided fixed in its week; the booked; and the settled weeks."""
+    weeks, booked = future.length, list[Patient]()
     if (first := min([0, *future.booked, *future.taken])) < 0:
         raise SolverInputError(f"Booked weeks count from 0, the planned week (got {first}).")
     settled = {week for week in future.booked if week < weeks}
@@ -124,7 +144,8 @@ def _with_bookings(model: Hospital, waiting: WaitingList, future: Future) -> tup
         extra = replace(extra, listed=extra.listed + week, ready=np.full(len(extra), week))
         extra = replace(extra, person=np.full(len(extra), -1))
         waiting = waiting.joined(extra.fixed(np.arange(len(extra)), week))
-    return waiting, settled if future.first_week is None else settled | {0}
+        booked += patients
+    return waiting, booked, settled if future.first_week is None else settled | {0}
 
 
 def _factors(sd: float, seed: int, runs: int) -> Floats:

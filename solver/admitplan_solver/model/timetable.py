@@ -1,14 +1,14 @@
 """Laying a waiting list and its future out for the kernels."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import log
 
 import numpy as np
 
 from admitplan_solver.hospital import Capacity, Hospital
 from admitplan_solver.kernels import records
-from admitplan_solver.kernels.records import Desk, Floats, Ints, Model, Policy, Queues, Records, Timetable, Week
+from admitplan_solver.kernels.records import Desk, Ints, Model, Policy, Queues, Records, Timetable, Week
 from admitplan_solver.model.capacity import Allowance, allowances
 from admitplan_solver.model.kernel_inputs import model_of
 from admitplan_solver.model.turns import promotions
@@ -40,6 +40,7 @@ class Horizon:
         desk = Desk(
             tally=np.zeros(1, records.TALLY),
             loads=np.zeros(specialties + 1, records.LOAD),
+            surgeons=np.zeros(table.surgeon_limits.shape[1], records.SURGEON_LOAD),
             picks=np.empty(4 * rows + 1, records.PICK),
             persons=np.zeros(table.rows["person"].max(initial=-1) + 1, records.PERSON),
             cursors=np.zeros(groups, records.CURSOR),
@@ -67,17 +68,17 @@ def lay_out(
     merge: bool = True,
     promoted: Records | None = None,
     apart_from: int = 0,
-    arrival_loads: Floats | None = None,
+    arrivals: WaitingList | None = None,
 ) -> Horizon:
     """`merge` puts equal neighbours in one row. That is faster, but loses the listing order between groups.
 
     Entries before `apart_from` share no row with the rest. `promoted` replaces the list's own `promotions`.
-    `arrival_loads` has a row for each group whose arrivals are not the specialty's usual patients.
+    `arrivals` are `future_arrivals` other than the specialties' usual patients from week 1 on.
     """
     model, groups = model_of(hospital), len(hospital.groups)
-    future, group = np.divmod(np.arange((weeks - 1) * groups), groups)
-    arrivals = WaitingList.of_cohorts(group, -future, np.zeros_like(group))
-    everyone = waiting.joined(arrivals if arrival_loads is None else replace(arrivals, loads=arrival_loads[group]))
+    arrivals = future_arrivals(range(1, weeks), np.ones(groups, np.int64)) if arrivals is None else arrivals
+    _, first_part, parts = np.unique(arrivals.listed * groups + arrivals.group, True, return_counts=True)
+    everyone = waiting.joined(arrivals)
     queue = np.where(everyone.fixed_week == NOT_FIXED, everyone.group, groups + everyone.fixed_week)
     entries = np.lexsort((everyone.listed, queue))
     starts = np.ones(len(entries), np.bool_)
@@ -96,10 +97,12 @@ def lay_out(
         rows=_rows(hospital, everyone, entries[first_entry]),
         first_row=bounds[: groups + 1],
         first_count=np.bincount(row_of_entry, everyone.count, len(first_entry)).astype(np.int64),
-        arrival_rows=row_of_entry[len(waiting) :].reshape(weeks - 1, groups),
+        arrival_rows=row_of_entry[len(waiting) + first_part].reshape(-1, groups),
+        arrival_parts=parts[:groups],
         fixed_rows=bounds[groups:],
         settled=np.isin(np.arange(weeks), list(settled)),
         limits=_limits(hospital, weeks, capacities or {}),
+        surgeon_limits=np.zeros((weeks, 0), records.SURGEON),
         promotions=turns,
         uniform=bool(np.isnan(everyone.loads).all() and (waiting.person < 0).all()),
         topped_up=False,
@@ -107,11 +110,19 @@ def lay_out(
     return Horizon(model, table, entries, first_entry)
 
 
+def future_arrivals(weeks: range, parts: Ints) -> WaitingList:
+    """Empty entries for those who first wait in these weeks: so many `parts` a week for each group."""
+    groups = np.repeat(np.arange(len(parts)), parts)
+    later, place = np.divmod(np.arange(len(weeks) * len(groups)), len(groups))
+    return WaitingList.of_cohorts(groups[place], 1 - weeks.start - later, np.zeros_like(later))
+
+
 def _rows(hospital: Hospital, everyone: WaitingList, entries: Ints) -> Records:
     waiting, rows = everyone.select(entries), np.empty(len(entries), records.ROW)
     rows["group"], rows["listed"], rows["ready"] = waiting.group, waiting.listed, waiting.ready
     rows["offered"] = np.where(waiting.barred, NEVER, waiting.ready)
     rows["position"], rows["person"], rows["returns_to"] = entries, waiting.person, np.arange(len(rows))
+    rows["surgeon"] = waiting.surgeon
     rows["hours"], rows["hours_variance"], rows["days"], rows["days_variance"], _ = waiting.loads_in(hospital).T
     return rows
 

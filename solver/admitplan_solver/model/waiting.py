@@ -14,7 +14,7 @@ from admitplan_solver.model.demand import laws_of
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
-NOT_FIXED = -1
+NOT_FIXED = POOLED = -1
 NEVER = 10**9
 
 
@@ -26,6 +26,7 @@ class WaitingList:
     and variance of their hours, the same of their bed-days, and their chance of needing a bed; NaN where the
     specialty's apply. `person` is -1 but for people with several entries. `fixed_week` is a week in which the entry is
     admitted whatever the rules say. `treat_by` is a day or NEVER, and no session can take those who are `barred`.
+    `surgeon` numbers their queue in a forecast of theatre lists.
     """
 
     group: Ints
@@ -38,6 +39,7 @@ class WaitingList:
     treat_by: Ints
     earlier: Ints
     barred: Mask
+    surgeon: Ints
 
     def __len__(self) -> int:
         return len(self.group)
@@ -68,7 +70,8 @@ class WaitingList:
     @classmethod
     def of_cohorts(cls, group: Ints, weeks_waited: Ints, count: Ints) -> Self:
         usual, nobody, none = np.full((len(group), 5), np.nan), np.full(len(group), -1), np.zeros(len(group), np.int64)
-        return cls(group, -weeks_waited, 1 - weeks_waited, count, usual, nobody, nobody, none + NEVER, none, none > 0)
+        standing = nobody, nobody, none + NEVER, none, none > 0, nobody
+        return cls(group, -weeks_waited, 1 - weeks_waited, count, usual, *standing)
 
     def columns(self) -> list[NDArray[Any]]:
         return [getattr(self, field.name) for field in fields(self)]
@@ -82,7 +85,7 @@ class WaitingList:
     def differs_from_last(self) -> NDArray[np.bool_]:
         """For each entry after the first, whether a policy could tell its patients from those of the entry before."""
         loads = np.nan_to_num(self.loads, nan=-1).T
-        standing = self.person, self.fixed_week, self.treat_by, self.earlier, self.barred, self.count > 0
+        standing = self.person, self.fixed_week, self.treat_by, self.earlier, self.barred, self.surgeon, self.count > 0
         differs = self.person[1:] >= 0
         for column in (self.group, self.listed, self.ready, *standing, *loads):
             differs |= column[1:] != column[:-1]

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from admitplan_solver import Band, Capacity, Patient, SolverInputError, forecast, plan_week, project
+from admitplan_solver import Arrival, Band, Capacity, Patient, SolverInputError, forecast, plan_week, project, simulate
 from tests.solver.cases import busy, group, hospital, specialty, waiting_for
-from tests.solver.list_cases import busy_lists, mixed, plan, week_of
+from tests.solver.list_cases import block, busy_lists, mixed, plan, theatre, week_of, with_lists
 
 
 def by_rule(unit, patients, **arguments):
@@ -98,3 +98,44 @@ def test_with_lists_a_forecast_starts_near_the_projection_and_follows_sessions()
     assert result.total.overtime_hours[1] == Band(0, 0, 0)
     assert result.total.waiting[1].mean - result.total.waiting[0].mean == pytest.approx(7, abs=0.6)
     assert result.likely_week[-1] == (None, None, None)
+
+
+def one_busy_surgeon(weeks):
+    """X gets six one-hour cases a week and has time for four. Y has eight hours, and gets two."""
+    surgeons = theatre(
+        block("mon", 4, "X"), block("tue", 8, "Y"), duration=(1, 0.1), groups=[group(1, 8, 8)], procedures=[]
+    )
+    arrivals = [Arrival(week, 0, 0, 1, surgeon=name) for week in range(1, weeks + 1) for name in "XXXXXXYY"]
+    return with_lists(surgeons, arrival_uncertainty=0), arrivals
+
+
+@pytest.mark.parametrize("policy", ["fill", "admit-all", "myopic"])
+def test_a_surgeon_falls_behind_in_a_forecast_as_with_lists_although_the_specialty_has_time(policy):
+    unit, arrivals = one_busy_surgeon(40)
+    run = simulate(unit, arrivals, policy=policy)
+    came = {i: now for now, week in enumerate(run.weeks) for members in week.lists for i in members}
+    # By week 11 the list is nearly all X's, which must not be taken for their share of the arrivals.
+    listed = [i for i, arrival in enumerate(arrivals) if arrival.week <= 11 and came[i] >= 10]
+    patients = [Patient(0, 0, 12 - arrivals[i].week, surgeon=arrivals[i].surgeon) for i in listed]
+    result = forecast(unit, patients, policy=policy, checkpoint=None, weeks=30)
+    assert run.weeks[-1].left_waiting == 80
+    assert result.total.waiting[-1].mean == pytest.approx(80, rel=0.1)
+    assert result.total.overdue[-1].mean == pytest.approx(run.weeks[-1].overdue, rel=0.2)
+    assert [weeks[1] for weeks in result.likely_week] == [came[i] - 10 for i in listed]
+
+
+def test_a_forecast_follows_a_surgeons_leave_and_counts_their_booked_patients():
+    unit, _ = one_busy_surgeon(0)
+    on_leave = week_of(*(one for one in unit.theatre_lists.rota[0] if one.surgeon == "Y"))
+    patients = [Patient(0, 0, 7, surgeon="X")] * 2
+    result = by_rule(unit, patients, weeks=3, capacities={0: on_leave}, taken={1: [patients[0]] * 3})
+    assert result.likely_week == ((1, 1, 1), (2, 2, 2))
+
+
+@pytest.mark.parametrize("unit", [ward(rate=20), with_lists(theatre(block(surgeon="X"), groups=[group(1, 50, 20)]))])
+def test_the_rest_of_this_weeks_arrivals_join_the_list(unit):
+    unit, closed = replace(unit, arrival_uncertainty=0), dict.fromkeys(range(2), week_of())
+    waiting = by_rule(unit, [], weeks=2, runs=400, capacities=closed, unlisted_share=0.4).total.waiting
+    assert [band.mean for band in waiting] == pytest.approx([8, 28], rel=0.05)
+    with pytest.raises(SolverInputError, match="unlisted_share"):
+        by_rule(unit, [], unlisted_share=1.5)

@@ -30,11 +30,19 @@ class Week:
         turnover = self.hospital.theatre_lists.turnover_hours
         return sum(demand_of(self.hospital, self.patients[i])[0] + turnover for i in members) - turnover
 
-    def holds(self, k, members):
-        return self.load(members) <= self.sessions[k].hours + self.hospital.theatre_lists.max_overrun_hours + 1e-6
+    def free(self, k, members):
+        return self.sessions[k].hours + self.hospital.theatre_lists.max_overrun_hours - self.load(members)
 
-    def has_room(self, i, lists, among):
-        return any(self.holds(k, [i, *(j for j in lists[k] if j in among)]) for k in self.open_to(i))
+    def holds(self, k, members):
+        return self.free(k, members) >= -1e-6
+
+    def has_room(self, i, lists, among, homeless=()):
+        """Wherever the time of the specialty's `homeless` patients is kept."""
+        owed = self.of_specialty(self.patients[i].specialty, homeless)
+        return any(self.holds(k, [i, *owed, *(j for j in lists[k] if j in among)]) for k in self.open_to(i))
+
+    def of_specialty(self, specialty, among):
+        return [i for i in among if self.patients[i].specialty == specialty]
 
     def has_bed(self, i, among):
         own, *others = (demand_of(self.hospital, self.patients[j])[1] for j in (i, *among))
@@ -84,11 +92,15 @@ def test_every_policy_obeys_the_rules_and_gives_true_reasons(drawn):
     for i in admitted - forced:
         assert week.patients[i].weeks_waited >= 1 and place[i] not in overfull
         assert week.has_bed(i, admitted - {i}) and not week.twice(i, admitted - {i})
+        specialty = week.patients[i].specialty
+        own = [k for k, session in enumerate(week.sessions) if session.specialty == specialty and session.hours]
+        owed = week.load(week.of_specialty(specialty, homeless)) - week.load([])
+        assert sum(max(week.free(k, decision.lists[k]), 0) for k in own) >= owed - 1e-6
 
     turns = {i: turn for i, p in enumerate(week.patients) if (turn := turn_of(week.hospital, p))}
     for i, reason in enumerate(decision.reasons):
         met = forced | {j for j in admitted & turns.keys() if (turns[j], j) < (turns[i], i)} if i in turns else admitted
-        room, bed = week.has_room(i, decision.lists, met), week.has_bed(i, met)
+        room, bed = week.has_room(i, decision.lists, met, homeless), week.has_bed(i, met)
         if i in turns and i not in admitted and i not in asked["exclude"]:
             assert not (room and bed) or week.twice(i, met)
         patient, sessions = week.patients[i], week.open_to(i, any_day=True)
@@ -112,6 +124,6 @@ def test_every_policy_obeys_the_rules_and_gives_true_reasons(drawn):
             Reason.SURGEON_SESSIONS_FULL: patient.surgeon and not room,
             Reason.SESSIONS_FULL: not room,
             Reason.SICU_CEILING: not bed,
-            Reason.NOT_WORTH_OVERUSE: room and bed and i not in turns,
+            Reason.NOT_WORTH_OVERUSE: week.has_room(i, decision.lists, met) and bed and i not in turns,
         }
         assert (admitted_for if i in admitted else left_for)[reason]
