@@ -2,6 +2,8 @@
 
 from datetime import date, timedelta
 
+FRIDAY = 4
+
 
 def monday_of(day: date) -> date:
     return day - timedelta(days=day.weekday())

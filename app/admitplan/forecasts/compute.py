@@ -24,12 +24,31 @@ from admitplan.waitlist.models import EntryRow
 COMPARED_WITH = ("fill", "myopic")
 
 
+class _Superseded(Exception):
+    """The plan has changed, and a newer job is on its way."""
+
+
 def compute_forecast(db: Database, job_id: int, progress: Progress) -> Save:
+    def go_on_if_wanted(fraction: float) -> None:
+        progress(fraction)
+        with db.read() as tx:
+            _plan_id_of(tx, job_id)
+
+    try:
+        return _compute(db, job_id, go_on_if_wanted)
+    except _Superseded:
+        return lambda _: None
+
+
+def _plan_id_of(tx: Tx, job_id: int) -> int:
+    if plan_id := tx.scalar(select(Plan.id).where(Plan.forecast_job_id == job_id)):
+        return plan_id
+    raise _Superseded
+
+
+def _compute(db: Database, job_id: int, progress: Progress) -> Save:
     with db.read() as tx:
-        plan = tx.scalar(select(Plan).where(Plan.forecast_job_id == job_id))
-        if plan is None:
-            # The plan has changed, and a newer job is on its way.
-            return lambda _: None
+        plan = store.get(tx, _plan_id_of(tx, job_id))
         is_past = _is_past(tx, plan)
         hospital = hospital_at(tx, plan.hospital_version) if is_past else current_hospital(tx)
         model, made_at = Model(hospital.document), plan.created_at if is_past else clock.now()

@@ -38,21 +38,23 @@ def at_pace(situation: Situation, document: HospitalDocument, treated: Mapping[s
     parts = []
     for specialty in document.specialties:
         own = [(candidate, away) for candidate, away in listed if candidate.specialty == specialty.name]
-        waiting = _waiting(specialty, own, treated[specialty.name], situation.lead + WEEKS)[situation.lead :]
+        waiting = _waiting(specialty, own, treated[specialty.name], situation)
         parts.append(SpecialtyPace(name=specialty.name, treated_a_week=treated[specialty.name], waiting=waiting))
     total = [sum(sizes) for sizes in zip(*(part.waiting for part in parts), strict=True)]
     return RecentPace(treated_a_week=sum(treated.values()), waiting=total, closed_weeks=CLOSED_WEEKS, specialties=parts)
 
 
-def _waiting(specialty: Specialty, listed: list[tuple[Candidate, int]], treated: float, weeks: int) -> list[float]:
+def _waiting(
+    specialty: Specialty, listed: list[tuple[Candidate, int]], treated: float, situation: Situation
+) -> list[float]:
     """Each patient comes with the weeks until they are available. Removals are at the rate of today's mix."""
     rates = {group.name: group.removal_rate for group in specialty.urgency_groups}
     removal_rate = fmean([rates[candidate.urgency] for candidate, _ in listed] or rates.values())
     arrivals = sum(group.arrival_rate for group in specialty.urgency_groups)
     joining = Counter(away + max(0, 1 - candidate.weeks_waited) for candidate, away in listed)
-    sizes, size = [], 0.0
-    for week in range(weeks):
+    sizes, size = [], situation.unlisted_share * arrivals
+    for week in range(situation.lead + WEEKS):
         size = max(0, size + joining[week] - treated)
         sizes.append(size)
         size += arrivals - removal_rate * size
-    return sizes
+    return sizes[situation.lead :]

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 import admitplan_solver as solver
-from admitplan.basics.weeks import next_monday
+from admitplan.basics.weeks import FRIDAY, next_monday
 from admitplan.db.database import Tx
 from admitplan.forecasts.bookings import BookedWeek, booked_weeks
 from admitplan.forecasts.results import Assumptions, Outlook
@@ -39,6 +39,8 @@ class Situation:
     # Those who are not booked, as of `start`.
     candidates: list[Candidate]
     booked: dict[date, BookedWeek]
+    # The share of a week's arrivals who will be listed before `start`.
+    unlisted_share: float
 
     @classmethod
     def load(cls, tx: Tx, model: Model, week: date, today: date) -> "Situation":
@@ -49,7 +51,8 @@ class Situation:
         # Once a week has begun, the arrivals that are drawn for it stand for those who have been listed since.
         listed_by = start if start <= today else date.max
         entries = waitlist.load(tx, EntryRow.status.in_(UNBOOKED), EntryRow.listed_on < listed_by)
-        return cls(start, week, [_candidate(model, entry, start, first_open) for entry in entries], booked)
+        candidates = [_candidate(model, entry, start, first_open) for entry in entries]
+        return cls(start, week, candidates, booked, _unlisted_share(start, today))
 
     @classmethod
     def when_made(cls, tx: Tx, plan: Plan, model: Model, frozen: list[Candidate]) -> "Situation":
@@ -62,7 +65,8 @@ class Situation:
             booked[week] = BookedWeek([c for c in known if c.key not in listed], has_plan=now.has_plan)
         booked[plan.week] = BookedWeek([candidate for candidate in frozen if candidate.booked_day])
         lead = (plan.week - start).days // 7
-        return cls(start, plan.week, [_weeks_before(c, lead) for c in frozen if not c.booked_day], booked)
+        candidates = [_weeks_before(candidate, lead) for candidate in frozen if not candidate.booked_day]
+        return cls(start, plan.week, candidates, booked, _unlisted_share(start, made_on))
 
     @property
     def lead(self) -> int:
@@ -123,6 +127,7 @@ class Situation:
             taken=taken,
             report_from=self.lead,
             topped_up=model.document.plan_ahead_weeks > 1,
+            unlisted_share=self.unlisted_share,
             progress=progress,
         )
         names = [specialty.name for specialty in model.document.specialties]
@@ -152,6 +157,11 @@ def part_of(progress: Progress, step: int, steps: int) -> Progress:
 
 def _start(week: date, today: date) -> date:
     return max(min(week, next_monday(today)), week - _LONGEST_LEAD)
+
+
+def _unlisted_share(start: date, today: date) -> float:
+    """Patients are listed from Monday to Friday, and today's are taken to be on the list."""
+    return max(0, FRIDAY - today.weekday()) / 5 if today < start else 0.0
 
 
 def _candidate(model: Model, entry: Entry, start: date, first_open: date) -> Candidate:

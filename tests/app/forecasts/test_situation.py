@@ -3,6 +3,7 @@
 import pytest
 from sqlalchemy import delete, select
 
+from admitplan.forecasts.compute import compute_forecast
 from admitplan.forecasts.models import StoredForecast
 from admitplan.plans.models import Plan, Stage
 from tests.support.databases import on_both_databases
@@ -158,3 +159,28 @@ def test_a_plan_discarded_before_its_draft_has_no_forecast(api, pages, db):
     pages.post(f"/plans/{plan['id']}/discard")
     assert "discarded before it had a draft" in api.get(f"/plans/{plan['id']}/forecast", expect=409)["detail"]
     assert pages.get(f"/plans/{plan['id']}/forecast").status_code == 409
+
+
+@pytest.mark.parametrize(("today", "to_come"), [("2026-12-15", 24), ("2026-12-18", 0), ("2026-12-20", 0)])
+def test_those_still_to_be_listed_this_week_are_forecast(api, set_time, today, to_come):
+    """Forty are listed a week, and the plan for the empty list admits none of them."""
+    set_time(f"{today} 09:00")
+    api.put("/hospital", with_rates(clinic(policy="fill"), arrival_rate=10))
+    assert waiting(forecast_of(api, api.plan()))[0] == pytest.approx(to_come, rel=0.05)
+
+
+def test_a_forecast_stops_when_its_plan_changes(api, db):
+    api.put("/hospital", quiet())
+    api.add(*ent(2))
+    plan, reported = api.plan(), []
+    forecast_of(api, plan)
+    with db.read() as tx:
+        job_id = tx.scalar(select(Plan.forecast_job_id))
+
+    def change_the_plan(fraction):
+        reported.append(fraction)
+        api.post(f"/plans/{plan['id']}/overrides", {"patient_id": "E00", "action": "exclude"})
+
+    compute_forecast(db, job_id, change_the_plan)
+    assert len(reported) == 1
+    assert waiting(forecast_of(api, plan))[0] == 1

@@ -100,7 +100,10 @@ def record_outcomes(visit: Planner, plan_id: Id, tab: Note = "") -> Response:
         raise BadInput("Nothing was saved.", faults)
     outcomes.record(visit.tx, plan, results)
     is_done = all(
-        line.outcome for group in _groups(store.admitted_lines(visit.tx, plan)) if group.tab == tab for line in group.lines
+        line.outcome
+        for group in _groups(store.admitted_lines(visit.tx, plan))
+        if group.tab == tab
+        for line in group.lines
     )
     path = f"/plans/{plan_id}/outcomes" + ("" if is_done else f"?{urlencode({'tab': tab})}")
     return redirect(visit, path, f"{counted(len(results), 'outcome')} saved.")

@@ -6,7 +6,7 @@ from functools import cache, cached_property
 
 import admitplan_solver as solver
 from admitplan.basics.fields import name_key
-from admitplan.basics.weeks import days_of
+from admitplan.basics.weeks import FRIDAY, days_of
 from admitplan.hospital.document import HospitalDocument, UrgencyGroup
 from admitplan.hospital.sessions import Session, is_on_leave
 from admitplan.plans.week.candidates import Candidate
@@ -15,7 +15,6 @@ from admitplan.waitlist.limits import last_day_in_time
 
 # Beyond any forecast.
 _NEVER_WEEKS = 10_000
-_FRIDAY = 4
 
 
 class Model:
@@ -70,7 +69,7 @@ class Model:
         """From the last week that is wholly in time for it, less the group's lead."""
         if candidate.treat_by is None:
             return False
-        return ((candidate.treat_by - candidate.week).days - _FRIDAY) // 7 <= self.group_of(candidate).due_lead_weeks
+        return ((candidate.treat_by - candidate.week).days - FRIDAY) // 7 <= self.group_of(candidate).due_lead_weeks
 
     def is_at_backstop(self, candidate: Candidate) -> bool:
         return candidate.weeks_waited >= (self.document.backstop_weeks or _NEVER_WEEKS)
