@@ -25,7 +25,7 @@ def plan_to_forecast(db: Database, tx: Tx, plan_id: int) -> Plan:
     """The plan, with its forecast made or on its way. A pruned draft or the demo's history has none until asked."""
     plan = store.get(tx, plan_id)
     if plan.stage == Stage.DISCARDED and plan.projection is None:
-        raise Conflict(f"There is no forecast. Plan {plan.id} was discarded before it had a draft.")
+        raise Conflict("There is no forecast. This plan was discarded before it had a draft.")
     if plan.projection is None or plan.forecast_job_id:
         return plan
     # A reader cannot write, and sees the job only from its next transaction.

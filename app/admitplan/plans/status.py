@@ -5,6 +5,7 @@ from datetime import timedelta
 from sqlalchemy import select
 
 from admitplan.basics.errors import Conflict
+from admitplan.basics.wording import day
 from admitplan.db.database import Tx
 from admitplan.hospital.versions import current_hospital
 from admitplan.jobs.models import JobStatus
@@ -52,8 +53,9 @@ def require_status(tx: Tx, plan: Plan, needed: PlanStatus, deed: str) -> None:
     present = Present(tx)
     status = present.status_of(plan)
     if status != needed:
-        state = {"stale": "is stale", "draft": "is only a draft", "failed": "has failed"}.get(
+        state = {"stale": "is out of date (stale)", "draft": "is only a draft", "failed": "has failed"}.get(
             status, "is not ready yet"
         )
         state = f"is already {status}" if plan.stage in SETTLED else state
-        raise Conflict(f"You cannot {deed}: plan {plan.id} {state}. {present.why_stale(plan) or ''}".strip())
+        why = present.why_stale(plan) or ""
+        raise Conflict(f"You cannot {deed}: this plan for the week of {day(plan.week)} {state}. {why}".strip())

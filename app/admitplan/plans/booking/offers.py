@@ -7,6 +7,7 @@ from sqlalchemy import select
 from admitplan.basics import clock
 from admitplan.basics.errors import BadInput, Conflict
 from admitplan.basics.periods import Period
+from admitplan.basics.wording import day
 from admitplan.db.database import Tx
 from admitplan.hospital.sessions import room_order
 from admitplan.hospital.versions import current_hospital
@@ -57,7 +58,7 @@ def decline(tx: Tx, plan: Plan, entry: Entry, declining: Declining) -> None:
     first = declining.first_day or line.day or plan.week
     last = declining.last_day or declining.first_day or line.day or plan.week + timedelta(days=6)
     if last < first:
-        raise BadInput.at("last_day", f"Cannot be before the first day, {first}")
+        raise BadInput.at("last_day", f"Cannot be before the first day, {day(first)}")
     note = DECLINED + (f": {declining.note}" if declining.note else "")
     amendments.unbook(tx, plan, entry, note)
     waiting = waitlist.get(tx, entry.key)

@@ -145,11 +145,12 @@ def _require_past(plan: Plan, line: Line, result: EntryResult, today: date) -> N
     if result.outcome is None and plan.stage == Stage.CLOSED:
         raise BadInput.at(field, f"The week is closed, so patient {line.patient_id} needs an outcome")
     if result.operated_on and not plan.week <= result.operated_on <= plan.week + timedelta(days=6):
-        raise BadInput.at(field, f"Patient {line.patient_id}: {result.operated_on} is not in the week of {plan.week}")
+        given, week = wording.day(result.operated_on), wording.day(plan.week)
+        raise BadInput.at(field, f"Patient {line.patient_id}: {given} is not in the week of {week}")
     day = result.operated_on or line.day or plan.week
     if result.outcome and (day if result.outcome in ("treated", "did-not-attend") else plan.week) > today:
         raise BadInput.at(
-            field, f"Patient {line.patient_id}: {day} is still to come. To take them out now, unbook them"
+            field, f"Patient {line.patient_id}: {wording.day(day)} is still to come. To take them out now, unbook them"
         )
 
 
@@ -165,7 +166,9 @@ def _not_treated(tx: Tx, plan: Plan, line: Line, entry: Entry, result: EntryResu
         # The clock stops on the day of the missed operation, however late that is recorded.
         start = max(min(day, today), entry.listed_on)
         if result.available_from and result.available_from <= start:
-            raise BadInput.at("suspended", f"Patient {entry.patient_id!r} must be available from a day after {start}")
+            raise BadInput.at(
+                "suspended", f"Patient {entry.patient_id!r} must be available from a day after {wording.day(start)}"
+            )
         back = back.with_periods([*back.periods, Period(start, result.available_from, stops_clock=True)], today)
     elif result.reason in _BY_THE_HOSPITAL and (days := hospital.document.rebook_within_days):
         back = back._replace(treat_by=min(day + timedelta(days=days), back.treat_by or date.max))

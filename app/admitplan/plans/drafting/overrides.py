@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from admitplan.basics.errors import Conflict
+from admitplan.basics.wording import day
 from admitplan.db.database import Tx
 from admitplan.hospital.versions import current_hospital
 from admitplan.plans import live, store
@@ -61,7 +62,7 @@ def override(tx: Tx, plan_id: int, changes: Sequence[EntryChange], note: str, be
     _save(tx, plan, problem.frame, proposal, changes)
     store.log(tx, plan, "overridden", before, {"overrides": plan.overrides}, note)
     for change in changes:
-        about = f"Draft for the week of {plan.week}"
+        about = f"Draft for the week of {day(plan.week)}"
         waitlist.remark(
             tx, _REMARKS[change.action], waitlist.get(tx, change.key), f"{about}: {note}" if note else about
         )

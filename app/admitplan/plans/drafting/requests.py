@@ -6,6 +6,7 @@ from sqlalchemy import select
 
 from admitplan.basics import clock
 from admitplan.basics.errors import BadInput, Conflict
+from admitplan.basics.wording import day
 from admitplan.db.database import Tx
 from admitplan.db.packing import pack
 from admitplan.hospital.sessions import Slot
@@ -28,7 +29,7 @@ def request_plan(tx: Tx, week: date, policy: str | None = None, beds_taken: int 
     """Freeze the plan's inputs and queue its job."""
     hospital = current_hospital(tx)
     if approved := store.approved_for(tx, week):
-        raise Conflict.at("week", f"The week of {week} already has an approved plan (plan {approved.id})")
+        raise Conflict.at("week", f"The week of {day(week)} already has an approved plan (plan {approved.id})")
     policy, model = policy or hospital.document.policy, Model(hospital.document)
     candidates = live_candidates(tx, model, week)
     waiting = [candidate for candidate in candidates if not candidate.booked_day]
@@ -107,7 +108,7 @@ def _can_stay(frame: WeekFrame, candidate: Candidate, slot: Slot) -> bool:
 def discard(tx: Tx, plan: Plan) -> None:
     """Put a plan that was never approved out of the way. Its overrides are not carried over."""
     if plan.stage not in (Stage.REQUESTED, Stage.DRAFT):
-        raise Conflict(f"You cannot discard it: plan {plan.id} is already {plan.stage}.")
+        raise Conflict(f"You cannot discard it: this plan is already {plan.stage}.")
     plan.stage = Stage.DISCARDED.value
     store.log(tx, plan, "discarded", after={"status": "stale"})
     prune_superseded(tx)

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from admitplan.basics.errors import Conflict
+from admitplan.basics.wording import day
 from admitplan.db.base import JsonObject
 from admitplan.hospital.sessions import Session, Slot
 from admitplan.plans.week.candidates import Candidate
@@ -214,7 +215,7 @@ class WorkingWeek:
 
 def require_waiting_in_week(candidate: Candidate) -> None:
     if not candidate.is_listed_in_time:
-        listed_on = date.fromordinal(candidate.listed_day)
+        listed_on = day(date.fromordinal(candidate.listed_day))
         raise Conflict(f"Patient {candidate.patient_id} was listed on {listed_on}, after this week.")
     if not candidate.is_available:
         raise Conflict(f"Patient {candidate.patient_id} is suspended or not available in this week.")
@@ -229,9 +230,9 @@ def require_possible(candidate: Candidate, frame: WeekFrame, slot: Slot) -> None
         raise Conflict(
             f"Patient {candidate.patient_id} is in {candidate.specialty}, and that session is {session.specialty}'s."
         )
-    if candidate.booked_for not in (None, session.date):
+    if candidate.booked_for and candidate.booked_for != session.date:
         raise Conflict(
-            f"Patient {candidate.patient_id} is booked for {candidate.booked_for} in the hospital's own system."
+            f"Patient {candidate.patient_id} is booked for {day(candidate.booked_for)} in the hospital's own system."
         )
     if candidate.away_days >> session.date.weekday() & 1:
         raise Conflict(f"Patient {candidate.patient_id} cannot come on {session.date:%A}.")
