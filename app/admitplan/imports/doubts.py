@@ -18,8 +18,8 @@ def needs_entry_id(row: ListRow, entries: Sequence[Entry]) -> str:
 
 def already_listed(row: ListRow, entry: Entry) -> str:
     return (
-        f"{row.patient_id!r} is already on the list, since {entry.listed_on}. A second operation needs its own "
-        "entry_id, and a corrected date a full-list import"
+        f"{row.patient_id!r} is already on the list, since {day(entry.listed_on)}. A second operation needs its "
+        "own entry_id, and a corrected date an import of the whole list"
     )
 
 
@@ -45,6 +45,14 @@ def unsure_row(row: NotWaiting) -> str:
 def other_specialty(row: ListRow, entry: Entry) -> Question:
     text = f"{_listed(row)}. They are on the list for {entry.specialty}, listed on {day(entry.listed_on)}."
     return Question(Kind.OTHER_SPECIALTY, f"{text} Have they moved, or is this a second operation?", entry, row)
+
+
+def other_procedure(row: ListRow, entry: Entry) -> Question:
+    text = (
+        f"{_listed(row)}, for {row.procedure}. They are on the list for {entry.procedure}, listed on "
+        f"{day(entry.listed_on)}. Has the procedure changed, or is this a second operation?"
+    )
+    return Question(Kind.OTHER_PROCEDURE, text, entry, row)
 
 
 def other_id(row: ListRow, entry: Entry) -> Question:

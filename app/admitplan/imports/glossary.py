@@ -13,7 +13,7 @@ from admitplan.hospital.document import HospitalDocument
 from admitplan.imports.models import MappingRow
 from admitplan.reading import Mappings
 from admitplan.reading.cells import tidy
-from admitplan.reading.mappings import IGNORE, DateOrder, word_key
+from admitplan.reading.mappings import IGNORE, DateOrder, SeparateBy, word_key
 from admitplan.reading.tables.layouts import WAITING_LIST
 from admitplan.reading.tables.other_layouts import CASE_LOG
 from admitplan.reading.values.outcomes import CANCELLATION_REASONS, OUTCOMES
@@ -31,7 +31,7 @@ Kind = Literal[
 ]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 # The choices that have one answer, and no word.
-_SINGLE_CHOICES = ("sheet", "identifier_system")
+SINGLE_CHOICES = ("sheet", "identifier_system", "separate_by")
 MAX_WORD_LENGTH = 120
 
 Word = Annotated[str, StringConstraints(max_length=MAX_WORD_LENGTH), AfterValidator(tidy)]
@@ -58,6 +58,11 @@ class Glossary(Input):
     identifier_system: System | None = Field(
         None, description="The system of the FHIR identifier that is the patient_id"
     )
+    separate_by: SeparateBy | None = Field(
+        None,
+        description="Rows of one person with no entry_id are separate operations if they differ in `specialty`, or "
+        "with `procedure` in either. Otherwise the second is a fault",
+    )
 
     def words(self, kind: Kind) -> dict[str, str]:
         return getattr(self, kind)  # type: ignore[no-any-return]
@@ -70,11 +75,11 @@ class Glossary(Input):
         return Glossary.parse(merged | self.single_choices() | newer.single_choices())
 
     def single_choices(self) -> dict[str, str]:
-        return {kind: choice for kind in _SINGLE_CHOICES if (choice := getattr(self, kind))}
+        return {kind: choice for kind in SINGLE_CHOICES if (choice := getattr(self, kind))}
 
     def without(self, kind: str, word: str) -> "Glossary":
         fields = self.model_dump()
-        if kind in _SINGLE_CHOICES:
+        if kind in SINGLE_CHOICES:
             fields[kind] = None
         elif kind in KINDS:
             fields[kind].pop(word, None)
@@ -90,6 +95,7 @@ class Glossary(Input):
             date_order,
             column_values=self.column_values,
             identifier_system=self.identifier_system,
+            separate_by=self.separate_by or "nothing",
         )
 
     def for_log(self, date_order: DateOrder | None = None) -> Mappings:
@@ -121,7 +127,7 @@ def possible_meanings(document: HospitalDocument) -> dict[Kind, list[str]]:
 def load_glossary(tx: Tx) -> Glossary:
     rows = tx.execute(select(MappingRow.kind, MappingRow.word, MappingRow.meaning).order_by(MappingRow.word)).all()
     words = {wanted: {word: meaning for kind, word, meaning in rows if kind == wanted} for wanted in KINDS}
-    return Glossary.model_validate(words | {kind: meaning for kind, _, meaning in rows if kind in _SINGLE_CHOICES})
+    return Glossary.model_validate(words | {kind: meaning for kind, _, meaning in rows if kind in SINGLE_CHOICES})
 
 
 def save_glossary(tx: Tx, glossary: Glossary, document: HospitalDocument) -> Glossary:

@@ -12,8 +12,10 @@ from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
 
 from admitplan.basics.identity import bare_key, id_key
+from admitplan.imports.changes import ABSENT
 from admitplan.reading import ListRow, NotWaiting
-from admitplan.reading.values.identifiers import names_one_entry
+from admitplan.reading.values.identifiers import entry_ids_agree, names_one_entry
+from admitplan.reading.values.names import procedures_differ
 from admitplan.waitlist.entry import OPEN, Entry, is_death
 
 Row = TypeVar("Row", ListRow, NotWaiting)
@@ -26,6 +28,7 @@ class Verdict(StrEnum):
     SECOND_OPERATION = "Ask: a second operation?"
     DEAD = "Ask: is the death a mistake?"
     OTHER_SPECIALTY = "Ask: moved, or a second operation?"
+    OTHER_PROCEDURE = "Ask: changed, or a second operation?"
     LOST_ZEROS = "A fault: the ids have lost their zeros"
     OTHER_ID = "Ask: one person, or two?"
     GONE = "That entry is no longer waiting"
@@ -36,7 +39,7 @@ class Verdict(StrEnum):
 class Pair(Generic[Row]):
     """A row beside an entry that has something in common with it."""
 
-    def __init__(self, row: Row, entry: Entry, specialty: str, others: Sequence[Entry]) -> None:
+    def __init__(self, row: Row, entry: Entry, specialty: str, others: Sequence[Entry], by_procedure: bool) -> None:
         self.row: Row = row
         self.entry, self._others = entry, others
         self._entry_ids = id_key(row.entry_id or ""), id_key(entry.entry_id)
@@ -46,8 +49,11 @@ class Pair(Generic[Row]):
         self.same_date = row.listed_on == entry.listed_on
         # Also where neither has an entry id.
         self.same_id = self._entry_ids[0] == self._entry_ids[1]
-        self.ids_agree = self.same_id or not all(self._entry_ids)
-        self.own = self.same_person and self.same_specialty and self.ids_agree
+        self.ids_agree = self.same_id or entry_ids_agree(row.entry_id, entry.entry_id)
+        self.own_specialty = self.same_person and self.same_specialty and self.ids_agree
+        is_named = self.same_id and bool(entry.entry_id)
+        self.other_procedure = by_procedure and not is_named and procedures_differ(row.procedure, entry.procedure)
+        self.own = self.own_specialty and not self.other_procedure
 
     @property
     def overlaps(self) -> bool:
@@ -115,8 +121,13 @@ WAITING: tuple[Case[ListRow], ...] = (
     ),
     Case(
         "ended since the row's listing date, with the same specialty and no entry id to tell them apart",
-        lambda p: not p.is_open and p.own and p.overlaps,
+        lambda p: not p.is_open and p.overlaps and (p.own if p.entry.removal_reason == ABSENT else p.own_specialty),
         Verdict.SECOND_OPERATION,
+    ),
+    Case(
+        "open in that specialty for another procedure, where procedures tell operations apart",
+        lambda p: p.is_open and p.own_specialty and p.other_procedure,
+        Verdict.OTHER_PROCEDURE,
     ),
     Case(
         "open in another specialty, with no entry id to tell them apart",
@@ -171,7 +182,7 @@ NOT_WAITING: tuple[Case[NotWaiting], ...] = (
         "open in that specialty, and the row is not plainly older",
         lambda p: (
             p.is_open
-            and p.own
+            and p.own_specialty
             and (p.row.ended_on or p.row.entry_id or (p.row.listed_on or date.max) > p.entry.listed_on)
         ),
         Verdict.MAYBE_GONE,
@@ -198,7 +209,8 @@ class Match(NamedTuple):
 class StoredEntries:
     """The list, as the rows of one file are matched to it."""
 
-    def __init__(self, entries: Sequence[Entry], present_name: Callable[[str], str]) -> None:
+    def __init__(self, entries: Sequence[Entry], present_name: Callable[[str], str], by_procedure: bool) -> None:
+        self._by_procedure = by_procedure
         self.open = [entry for entry in entries if entry.status in OPEN]
         self._specialties = {name: present_name(name) for name in {entry.specialty for entry in entries}}
         self._claimed: set[int] = set()
@@ -238,11 +250,14 @@ class StoredEntries:
         sharers: list[Entry] = self._by_entry_id.get(id_key(row.entry_id), []) if row.entry_id else []
         # An entry id that many have is a label after all.
         everyone = [*related, *(entry for entry in sharers if entry not in related)] if len(sharers) <= 3 else related
-        return [Pair(row, entry, self._specialties[entry.specialty], related) for entry in everyone]
+        return [Pair(row, entry, self._specialties[entry.specialty], related, self._by_procedure) for entry in everyone]
 
     def _settle(self, verdict: Verdict, met: list[Pair[Row]], pairs: list[Pair[Row]]) -> Match:
         # Treatment outweighs whatever else became of a listing. One person may be stored under two spellings.
         met.sort(key=lambda p: (p.entry.plan_id is None, p.entry.patient_id != p.row.patient_id, -p.entry.key))
+        if verdict in (Verdict.OTHER_SPECIALTY, Verdict.OTHER_PROCEDURE):
+            # The question names one entry, so it cannot keep the person's others on the list.
+            met = [next((pair for pair in met if pair.same_date), met[0])]
         chosen = met[:1] if verdict == Verdict.LATE_COPY or met[0].same_id else met
         if verdict in _CLAIMING and len(chosen) == 1:
             self._claimed.add(chosen[0].entry.key)

@@ -1,6 +1,6 @@
 """Working out what a file would do to the list, without touching it. Whatever is in doubt becomes a question."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
@@ -9,7 +9,7 @@ from itertools import product
 from admitplan.basics.errors import Fault
 from admitplan.basics.identity import id_key
 from admitplan.basics.weeks import monday_of
-from admitplan.basics.wording import some
+from admitplan.basics.wording import day, some
 from admitplan.hospital.document import HospitalDocument
 from admitplan.imports import doubts
 from admitplan.imports.booked import NewsOfBooked
@@ -19,7 +19,7 @@ from admitplan.reading import ListReading, ListRow, NotWaiting
 from admitplan.reading.cells import Unreadable
 from admitplan.waitlist.entry import DIED, OPEN, UNBOOKED, Entry, Status, where_booked
 from admitplan.waitlist.limits import regraded
-from admitplan.waitlist.new_entries import new_entry
+from admitplan.waitlist.new_entries import derived_entry_id, new_entry
 from admitplan.waitlist.questions import Kind, Question
 from admitplan.waitlist.updates import UNDATED_BOOKING, FileFacts, describe_change, updated_entry, with_availability
 
@@ -53,14 +53,22 @@ class _Reconciler:
     def __init__(self, state: ListState, reading: ListReading, mode: Mode) -> None:
         self._state, self._reading, self._mode, self._today = state, reading, mode, state.today
         self._file = FileFacts(state.today, {c.field for c in reading.columns if c.field}, state.sent_before)
-        self._stored = StoredEntries(state.entries, state.document.present_name)
+        self._stored = StoredEntries(state.entries, state.document.present_name, reading.separate_by == "procedure")
         self._changes = Changes(mode, faults=list(reading.faults))
         self._is_extract = mode == "full-list" and not {column.label for column in reading.columns} >= _EXPORTED
         self._dead = {id_key(row.patient_id or ""): row for row in reading.not_waiting if row.died}
         self._doubted: set[int] = set()
         self._booked = NewsOfBooked(state.document, state.today)
         # Each person's open entries as they will be, by entry id. No two may have the same.
-        self._open = {(entry.person, id_key(entry.entry_id)): entry for entry in self._stored.open}
+        self._open: dict[str, dict[str, Entry]] = defaultdict(dict)
+        for entry in self._stored.open:
+            self._open[entry.person][id_key(entry.entry_id)] = entry
+        self._restored: set[int] = set()
+        # The specialty of each of a person's rows that have no entry id. Several are separate operations.
+        self._unnamed: dict[str, list[str]] = defaultdict(list)
+        for row in reading.rows:
+            if not row.entry_id:
+                self._unnamed[id_key(row.patient_id)].append(row.specialty)
 
     def run(self) -> Changes:
         changes, reading = self._changes, self._reading
@@ -108,6 +116,8 @@ class _Reconciler:
                 raise Unreadable(doubts.lost_zeros(row, entry))
             case Verdict.OTHER_SPECIALTY:
                 return self._ask(doubts.other_specialty(row, entry))
+            case Verdict.OTHER_PROCEDURE:
+                return self._ask(doubts.other_procedure(row, entry))
             case Verdict.OTHER_ID:
                 return self._ask(doubts.other_id(row, entry))
             case Verdict.SECOND_OPERATION if entry.status == Status.TREATED:
@@ -117,15 +127,23 @@ class _Reconciler:
     def _new(self, row: ListRow) -> tuple[Outcome, str]:
         known = self._stored.of_person(row.patient_id)
         added = new_entry(replace(row, patient_id=known[-1].patient_id) if known else row, self._today)
-        if rival := self._open.get((added.person, id_key(added.entry_id))):
+        if derived := self._derived_id(row):
+            self._open[added.person][id_key(derived)] = added = added._replace(entry_id=derived)
+        elif known and (rival := self._open[added.person].get(id_key(added.entry_id))):
             return self._ask(doubts.other_specialty(row, rival))
         if namesake := next(
             (e for e in self._stored.namesakes(row.patient_id) if e.status in OPEN and not known), None
         ):
             self._changes.warnings.append(doubts.namesake(row, namesake))
         self._changes.added.append(added)
-        booked = f", booked for {row.booked_for}" if row.booked_for else ""
-        return "added", f"{row.specialty}, {row.urgency}, listed {row.listed_on}{booked}"
+        booked = f", booked for {day(row.booked_for)}" if row.booked_for else ""
+        return "added", f"{row.specialty}, {row.urgency}, listed on {day(row.listed_on)}{booked}"
+
+    def _derived_id(self, row: ListRow) -> str | None:
+        person = id_key(row.patient_id)
+        if row.entry_id or len(specialties := self._unnamed[person]) == 1:
+            return None
+        return derived_entry_id(row, self._open[person], by_procedure=specialties.count(row.specialty) > 1)
 
     def _open_entry(self, entry: Entry, row: ListRow) -> tuple[Outcome, str]:
         self._changes.confirmed.add(entry.key)
@@ -142,11 +160,18 @@ class _Reconciler:
         if entry.status == Status.TREATED and entry.ended_on:
             if self._mode == "full-list" and self._today > entry.ended_on + _LONGEST_LAG:
                 return self._ask(doubts.treated_but_waiting(row, entry))
-            return "left_alone", f"treated in the week of {monday_of(entry.ended_on)}"
-        ids = entry.person, id_key(row.entry_id or entry.entry_id)
-        if self._mode == "full-list" and entry.removal_reason == ABSENT and ids not in self._open:
-            back = entry._replace(status=Status.WAITING, ended_on=None, removal_reason=None, unbooked_from=None)
-            self._open[ids] = back = self._updated(back.as_of(self._today), row)
+            return "left_alone", f"treated in the week of {day(monday_of(entry.ended_on))}"
+        if entry.key in self._restored:
+            return self._new(row)
+        taken, entry_id = self._open[entry.person], row.entry_id or entry.entry_id
+        if id_key(entry_id) in taken:
+            entry_id = self._derived_id(row) or entry_id
+        if self._mode == "full-list" and entry.removal_reason == ABSENT and id_key(entry_id) not in taken:
+            back = entry._replace(
+                entry_id=entry_id, status=Status.WAITING, ended_on=None, removal_reason=None, unbooked_from=None
+            )
+            taken[id_key(entry_id)] = back = self._updated(back.as_of(self._today), row)
+            self._restored.add(entry.key)
             self._changes.restored.append((entry, back))
             return "added", "back on the list: an earlier extract had left them out"
         return self._ask(doubts.removed_but_waiting(row, entry))
@@ -165,17 +190,18 @@ class _Reconciler:
             after = regraded(entry, updated_entry(entry, row, self._file, kept), self._state.document, self._today)
             after = self._with_their_date(after, row)
         self._changes.questions += [question for period, question in local.items() if period not in after.periods]
-        if row.entry_id and not entry.entry_id:
-            self._open.pop((entry.person, ""), None)
-            self._open[entry.person, id_key(row.entry_id)] = after = after._replace(entry_id=row.entry_id)
+        if row.entry_id and id_key(row.entry_id) != id_key(entry.entry_id):
+            taken = self._open[entry.person]
+            taken.pop(id_key(entry.entry_id), None)
+            taken[id_key(row.entry_id)] = after = after._replace(entry_id=row.entry_id)
         return after._replace(typed_in=False) if after.typed_in and self._is_extract else after
 
     def _with_our_date(self, entry: Entry, row: ListRow) -> Entry:
-        week, day = self._state.bookings[entry.key]
-        if row.booked_for and (row.booked_for == day if day else monday_of(row.booked_for) == week):
+        week, planned = self._state.bookings[entry.key]
+        if row.booked_for and (row.booked_for == planned if planned else monday_of(row.booked_for) == week):
             return entry._replace(booked_for=row.booked_for)
         if row.booked_for:
-            self._changes.questions.append(doubts.other_date(row, entry, week, day))
+            self._changes.questions.append(doubts.other_date(row, entry, week, planned))
         elif entry.booked_for and "booked_for" in self._file.fields:
             self._changes.questions.append(doubts.booked_but_gone(entry, f"their date, {entry.booked_for}, is gone"))
         return entry

@@ -22,6 +22,7 @@ from admitplan.reading.results import TheatreLogReading
 from admitplan.waitlist import questions, store
 from admitplan.waitlist.entry import Entry
 from admitplan.waitlist.limits import breach_date
+from admitplan.waitlist.origins import import_note
 from admitplan.waitlist.questions import Kind, Question
 
 _IMPORTS_LOOKED_BACK = 100
@@ -133,7 +134,7 @@ def _made_overdue(changes: Changes, hospital: Hospital) -> list[str]:
 
 def _store(tx: Tx, file: ListFile, changes: Changes) -> None:
     number = (tx.scalar(select(func.max(Event.subject_id)).where(Event.subject == "import")) or 0) + 1
-    note, today = f"Import {number}", file.hospital.today
+    note, today = import_note(number), file.hospital.today
     store.save(tx, "removed", [(entry, entry.removed(today, reason)) for entry, reason in changes.removed], note)
     store.save(tx, "changed", changes.updated, note)
     store.save(tx, "restored", changes.restored, note)

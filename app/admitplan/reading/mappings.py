@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 DateOrder = Literal["dmy", "mdy"]
+# What makes two rows of one person, with no entry id, two operations. "procedure" is that or the specialty.
+SeparateBy = Literal["nothing", "specialty", "procedure"]
 # As the target of a column: do not read it. Of a specialty or an urgency: leave its rows out.
 IGNORE = "-"
 # As the sheet: read all of them. Excel allows no sheet this name.
@@ -26,6 +28,7 @@ class Mappings:
     cancellation_reasons: dict[str, str] = field(default_factory=dict)
     # Which of a FHIR patient's identifiers is the patient_id.
     identifier_system: str | None = None
+    separate_by: SeparateBy = "nothing"
 
 
 NO_MAPPINGS = Mappings()

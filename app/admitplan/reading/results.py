@@ -7,9 +7,12 @@ from typing import Literal
 from admitplan.basics.errors import BadInput, Fault
 from admitplan.basics.periods import Period
 from admitplan.hospital.schedule import Block
+from admitplan.reading.mappings import SeparateBy
 from admitplan.reading.tables.table import Column
 from admitplan.reading.values.dates import DateFormat
 from admitplan.reading.values.outcomes import CancellationReason, Outcome
+
+Why = Literal["booked", "treated", "removed", "emergency", "ignored"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,13 +51,14 @@ class NotWaiting:
     patient_id: str | None
     entry_id: str | None
     listed_on: date | None
-    kind: Literal["booked", "treated", "removed", "emergency", "ignored"]
+    kind: Why
     reason: str
     # The hospital's name for it, or else the file's own word.
     specialty: str | None = None
     # The day of the operation or the removal.
     ended_on: date | None = None
     died: bool = False
+    procedure: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -157,6 +161,9 @@ class ListReading(Reading):
     rows_without_id: set[tuple[str | None, date | None]] = field(default_factory=set)
     # One page of a longer answer: whoever is absent may be on another.
     is_partial: bool = False
+    separate_by: SeparateBy = "nothing"
+    # Whether a wider `separate_by` would mend a fault.
+    may_have_second_operations: bool = False
 
     def require_clean(self) -> None:
         if self.faults:

@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import date
 from functools import cache
 
+from admitplan.basics.wording import day
 from admitplan.hospital.document import HospitalDocument
 from admitplan.reading.fhir.requests import read_requests
 from admitplan.reading.formats.json_text import is_json
@@ -32,7 +33,7 @@ def read_list(
     digits = UrgencyDigits(table, names, mappings)
     reader = RowReader(table, names, mappings, today, mappings.date_order or hospital.date_order)
     reading = start_reading(ListReading, table, reader.dates.values())
-    reading.is_partial, reading.identifier_systems = is_partial, systems
+    reading.is_partial, reading.identifier_systems, reading.separate_by = is_partial, systems, mappings.separate_by
     open_rows = _collect_rows(reading, table, reader)
     names.report_unknown(reading)
     digits.report(reading)
@@ -50,7 +51,7 @@ def read_list(
         )
     reading.rows = list(open_rows.values()) if reading.readable else []
     if later := [row.line for row in reading.rows if row.listed_on > today]:
-        reading.notes.append(f"Listed after {today}, and not planned until after that date: {some_lines(later)}.")
+        reading.notes.append(f"Listed after {day(today)}, and not planned until after that date: {some_lines(later)}.")
     return reading
 
 
@@ -63,7 +64,7 @@ def _collect_rows(reading: ListReading, table: Table, reader: RowReader) -> dict
             rows[index] = row
         else:
             faulty.append(cells)
-    doubles = settle_doubles(rows)
+    doubles = settle_doubles(rows, reading.separate_by)
     open_rows, differ_elsewhere = {}, []
     for index, row in rows.items():
         if index in doubles.faults:
@@ -78,6 +79,9 @@ def _collect_rows(reading: ListReading, table: Table, reader: RowReader) -> dict
             reading.not_waiting.append(row)
     _report_faults(reading, sorted(faulty, key=lambda cells: cells.index), reader)
     reading.warnings += doubles.warnings
+    reading.may_have_second_operations = doubles.could_be_more
+    if further := sorted(doubles.further_operations):
+        reading.notes.append(f"Taken as a further operation for the same person, as was chosen: {some_lines(further)}.")
     if differ_elsewhere:
         reading.notes.append(
             f"Counted once, though written differently from an earlier row: {some_lines(differ_elsewhere)}. "

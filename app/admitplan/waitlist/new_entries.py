@@ -1,7 +1,11 @@
 """The one place where an entry is made, whether it was typed, sent or read from a file."""
 
+from collections.abc import Collection
 from datetime import date
+from itertools import count
 
+from admitplan.basics.fields import MAX_IDENTIFIER_LENGTH
+from admitplan.basics.identity import id_key
 from admitplan.basics.periods import Period, Source
 from admitplan.reading import ListRow
 from admitplan.waitlist.entry import Entry, not_before
@@ -38,6 +42,13 @@ def new_entry(listing: ListRow | NewEntry, today: date) -> Entry:
         entry = entry.with_periods(periods, today)
         entry = entry if listing.not_ready_days is None else entry.with_total(listing.not_ready_days, today)
     return entry.booked_elsewhere_for(listing.booked_for) if listing.booked_for else entry
+
+
+def derived_entry_id(row: ListRow, taken: Collection[str], *, by_procedure: bool = False) -> str:
+    """For a further operation that its file gives no id. `taken` has the `id_key` of the person's open entry ids."""
+    name = ((by_procedure and row.procedure) or row.specialty)[: MAX_IDENTIFIER_LENGTH - 8].strip()
+    names = (f"({name} {number})" if number > 1 else f"({name})" for number in count(1))
+    return next(name for name in names if id_key(name) not in taken)
 
 
 def source_of(listing: ListRow | NewEntry) -> Source:

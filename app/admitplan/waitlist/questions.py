@@ -9,10 +9,12 @@ from typing import NamedTuple
 from pydantic import TypeAdapter
 from sqlalchemy import delete, select
 
+from admitplan.basics.fields import name_key
 from admitplan.basics.identity import id_key
 from admitplan.db.bulk import insert_rows
 from admitplan.db.database import Tx
 from admitplan.reading import ListRow
+from admitplan.reading.values.names import procedures_differ
 from admitplan.waitlist import store
 from admitplan.waitlist.entry import OPEN, UNBOOKED, Entry
 from admitplan.waitlist.models import EntryRow, QuestionRow
@@ -22,6 +24,7 @@ _ROW = TypeAdapter(ListRow)
 
 class Kind(StrEnum):
     OTHER_SPECIALTY = "other-specialty"
+    OTHER_PROCEDURE = "other-procedure"
     OTHER_ID = "other-id"
     SECOND_OPERATION = "second-operation"
     REMOVED_BUT_WAITING = "removed-but-waiting"
@@ -41,6 +44,7 @@ class Kind(StrEnum):
 # A waiting row that is not on the list. Whatever becomes of the entry that it was taken for, it must not be lost.
 _ABOUT_A_ROW = (
     Kind.OTHER_SPECIALTY,
+    Kind.OTHER_PROCEDURE,
     Kind.OTHER_ID,
     Kind.SECOND_OPERATION,
     Kind.REMOVED_BUT_WAITING,
@@ -72,7 +76,9 @@ class Question(NamedTuple):
         if self.kind in _ABOUT_A_ROW and self.row:
             row = self.row
             listing = id_key(row.patient_id), id_key(row.entry_id or ""), row.specialty, row.listed_on
-            return question_id(self.kind, *listing, self.detail)
+            # Two operations with no entry id may have all of that in common.
+            operation = name_key(row.procedure or "") * (not row.entry_id)
+            return question_id(self.kind, *listing, self.detail + operation)
         about = (self.entry.key, standing(self.entry)) if self.entry else ()
         return question_id(self.kind, *about, self.detail)
 
@@ -140,5 +146,6 @@ def _still_holds(tx: Tx, question: QuestionRow, entry: Entry) -> bool:
         (own.specialty, own.listed_on) == (row.specialty, row.listed_on)
         and own.status in OPEN
         and id_key(row.entry_id or own.entry_id) == id_key(own.entry_id)
+        and (row.entry_id or not procedures_differ(row.procedure, own.procedure))
         for own in store.of_person(tx, row.patient_id)
     )

@@ -29,6 +29,11 @@ def person(patient_id):
 def imported(entries, rows, mode, gone=(), today=TODAY):
     """The list afterwards, and the changes."""
     reading = ListReading(rows=rows, not_waiting=list(gone), columns=[Column("available_from", "available_from", "")])
+    return applied(entries, reading, mode, today)
+
+
+def applied(entries, reading, mode, today=TODAY):
+    rows, gone = reading.rows, reading.not_waiting
     bookings = {entry.key: (WEEK, None) for entry in entries if entry.status == "booked"}
     changes = reconcile(ListState(entries, DOCUMENT, today, bookings), reading, mode)
     changed = [after for _, after in changes.updated + changes.restored]

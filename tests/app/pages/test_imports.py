@@ -125,3 +125,13 @@ def test_the_identifier_system_of_a_fhir_file_is_asked_once(pages, api, db, hosp
     with db.read() as tx:
         stored = str([tx.execute(select(table)).all() for table in METADATA.sorted_tables])
     assert "Testerton" not in stored and "'9991'" not in stored
+
+
+def test_one_person_in_two_specialties_is_a_fault_until_the_planner_says_otherwise(pages, api, hospital):
+    content = b"MRN,Service,Priority,Listed\n1,ENT,1,2026-12-01\n1,Urology,1,2026-12-01"
+    assert 'name="separate_by"' not in preview(pages).text
+    answered = submit(pages, preview(pages, content), "packed", {"separate_by": "specialty"})
+    assert "2 added" in submit(pages, answered, "packed", {"confirm": "yes"}).text
+    assert api.send(content)["unchanged"] == 2
+    submit(pages, pages.get("/imports"), "word")
+    api.send(content, expect=422)

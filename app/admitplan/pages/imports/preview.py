@@ -31,15 +31,7 @@ def upload_page(visit: Planner) -> Response:
         (kind, word, meaning_label(kind, meaning)) for kind in KINDS for word, meaning in glossary.words(kind).items()
     ]
     recent, zone = service.recent_imports(visit.tx, 10), hospital.document.zone
-    return render(
-        visit,
-        "imports/upload.html",
-        mappings=mappings,
-        sheet=glossary.sheet,
-        identifier_system=glossary.identifier_system,
-        recent=recent,
-        zone=zone,
-    )
+    return render(visit, "imports/upload.html", mappings=mappings, glossary=glossary, recent=recent, zone=zone)
 
 
 @router.post("/imports")

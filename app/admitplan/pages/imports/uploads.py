@@ -12,7 +12,7 @@ from pydantic import ValidationError
 
 from admitplan.basics.errors import BadInput
 from admitplan.hospital.document import HospitalDocument
-from admitplan.imports.glossary import KINDS, MAX_WORD_LENGTH, Glossary, Kind, possible_meanings
+from admitplan.imports.glossary import KINDS, MAX_WORD_LENGTH, SINGLE_CHOICES, Glossary, Kind, possible_meanings
 from admitplan.reading import MAX_BYTES, Reading
 from admitplan.reading.mappings import IGNORE, DateOrder
 from admitplan.reading.tables.layouts import FIELD_LABELS
@@ -105,7 +105,7 @@ def take_upload(visit: Visit) -> Upload:
     """The file that was chosen, pasted or carried over. The form's choices are taken out of it."""
     form = visit.form
     earlier = earlier_answers(form)
-    new: dict[str, Any] = {name: form.pop(name, "") or None for name in ("sheet", "identifier_system")}
+    new: dict[str, Any] = {name: form.pop(name, "") or None for name in SINGLE_CHOICES}
     for kind in KINDS:
         rows = take_rows(form, kind)
         new[kind] = {

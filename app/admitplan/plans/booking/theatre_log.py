@@ -18,6 +18,7 @@ from admitplan.plans.status import require_status
 from admitplan.plans.week.lines import Line
 from admitplan.reading import ListRow
 from admitplan.reading.results import Operation, TheatreLogReading
+from admitplan.reading.values.identifiers import entry_ids_agree
 from admitplan.waitlist import questions
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import OPEN, Entry
@@ -87,8 +88,7 @@ def carry_out(tx: Tx, plan: Plan, log: TheatreLogReading, found: LogAgainstPlan,
 
 
 def _agrees(operation: Operation, entry_id: str, specialty: str) -> bool:
-    has_other_id = operation.entry_id and entry_id and id_key(operation.entry_id) != id_key(entry_id)
-    return not has_other_id and operation.specialty in (None, specialty)
+    return entry_ids_agree(operation.entry_id, entry_id) and operation.specialty in (None, specialty)
 
 
 def _open_entries(tx: Tx, operation: Operation) -> list[Entry]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
+from datetime import date
 
 from admitplan.basics.errors import BadInput, Conflict, NotFound
 from admitplan.basics.identity import id_key
@@ -19,7 +20,8 @@ from admitplan.waitlist import questions, service
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import DIED, OPEN, Entry, Status
 from admitplan.waitlist.names import exact_names
-from admitplan.waitlist.new_entries import new_entry
+from admitplan.waitlist.new_entries import derived_entry_id, new_entry
+from admitplan.waitlist.origins import is_import
 from admitplan.waitlist.questions import Kind
 from admitplan.waitlist.updates import UNDATED_BOOKING, FileFacts, updated_entry
 
@@ -46,6 +48,10 @@ KINDS: dict[str, tuple[str, dict[str, str]]] = {
     Kind.OTHER_SPECIALTY: (
         "Listed in another specialty",
         {"move": "They have moved", "add": "A second operation", LEAVE: "Leave the row out"},
+    ),
+    Kind.OTHER_PROCEDURE: (
+        "Listed for another procedure",
+        {"move": "The procedure has changed", "add": "A second operation", LEAVE: "Leave the row out"},
     ),
     Kind.OTHER_ID: (
         "One person, or two",
@@ -116,6 +122,12 @@ def _act(tx: Tx, decision: Decision, entry: Entry, answer: str, note: str) -> No
         and entry.status not in OPEN
     ):
         raise Conflict(f"Patient {entry.patient_id} has since been {entry.status}.")
+    if answer == "move" and _has_moved(tx, entry, decision):
+        raise Conflict(
+            f"Patient {entry.patient_id}'s entry has changed since this was asked, and is now for "
+            f"{', '.join(filter(None, [entry.specialty, entry.procedure]))}. Add the row as a second operation, or "
+            "edit the entry and leave the row out."
+        )
     match answer:
         case "remove" | "remove-double":
             is_dead = decision.kind in (Kind.BOOKED_BUT_DIED, "died")
@@ -136,6 +148,18 @@ def _act(tx: Tx, decision: Decision, entry: Entry, answer: str, note: str) -> No
             waitlist.save(tx, "changed", [(entry, entry.with_periods(periods, today))], note)
         case _ if row:
             _apply_row(tx, entry, row, answer, note)
+
+
+def _has_moved(tx: Tx, entry: Entry, decision: Decision) -> bool:
+    """Two rows may each be taken for one entry. Moving it to both would lose the first."""
+    zone = current_hospital(tx).document.zone
+    return any(
+        event.before.get(name) != event.after.get(name)
+        for event in waitlist.history(tx, entry.key)
+        if event.before and event.after and not is_import(event)
+        if event.at.astimezone(zone).date() >= (decision.since or date.min)
+        for name in ("specialty", "procedure")
+    )
 
 
 def _apply_row(tx: Tx, entry: Entry, row: ListRow, answer: str, note: str) -> None:
@@ -173,9 +197,10 @@ def _add(tx: Tx, row: ListRow, note: str) -> Entry:
     """With an entry id of its own, where the person already has an open entry under the row's."""
     known = waitlist.of_person(tx, row.patient_id)
     taken = {id_key(entry.entry_id) for entry in known if entry.status in OPEN}
-    names = (row.entry_id or "", row.specialty[:60], *(f"{row.specialty[:60]} {n}" for n in range(2, len(taken) + 2)))
-    entry_id = next(name for name in names if id_key(name) not in taken)
-    row = replace(row, entry_id=entry_id, patient_id=known[-1].patient_id if known else row.patient_id)
+    if id_key(row.entry_id or "") in taken:
+        is_alike = any(entry.status in OPEN and entry.specialty == row.specialty for entry in known)
+        row = replace(row, entry_id=derived_entry_id(row, taken, by_procedure=is_alike))
+    row = replace(row, patient_id=known[-1].patient_id if known else row.patient_id)
     return waitlist.add(tx, [new_entry(row, current_hospital(tx).today)], note)[0]
 
 

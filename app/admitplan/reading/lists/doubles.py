@@ -2,15 +2,20 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
+from itertools import product
 
 from admitplan.basics.identity import id_key
-from admitplan.basics.wording import some
+from admitplan.basics.wording import day, some
 from admitplan.reading.cells import quoted
+from admitplan.reading.mappings import SeparateBy
 from admitplan.reading.results import ListRow, NotWaiting
 from admitplan.reading.rows import some_lines
 from admitplan.reading.values.identifiers import names_one_entry
+from admitplan.reading.values.names import procedures_differ
 
 Row = ListRow | NotWaiting
+# One person's waiting rows, each with its index, by entry id. Only those with none can be several.
+_Entries = dict[str, list[tuple[int, ListRow]]]
 _COMPARED = [field.name for field in fields(ListRow) if field.name not in ("line", "patient_id", "entry_id")]
 # With so many different entry ids that are hardly ever shared, even 7 is a system's id.
 _SERIAL_IDS = 10
@@ -26,9 +31,12 @@ class Doubles:
     # The field at fault, and why.
     faults: dict[int, tuple[str, str]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    # The lines that count as a further operation only by the user's choice, and whether a wider one would add any.
+    further_operations: list[int] = field(default_factory=list)
+    could_be_more: bool = False
 
 
-def settle_doubles(rows: dict[int, Row]) -> Doubles:
+def settle_doubles(rows: dict[int, Row], separate_by: SeparateBy) -> Doubles:
     """Changes `rows`, so that a person has one spelling, and a death ends all their entries."""
     doubles = Doubles()
     people: dict[str, list[int]] = {}
@@ -38,7 +46,8 @@ def settle_doubles(rows: dict[int, Row]) -> Doubles:
     for indexes in people.values():
         if len(indexes) > 1:
             _end_with_death(rows, indexes, doubles)
-            _compare_entries(rows, indexes, doubles)
+            entries = _distinct_entries(rows, indexes, doubles, separate_by)
+            _find_contradictions(rows, indexes, entries, doubles, separate_by)
     _find_shared_entry_ids(rows, people, doubles)
     _find_lost_zeros(rows, people, doubles)
     return doubles
@@ -54,8 +63,8 @@ def _end_with_death(rows: dict[int, Row], indexes: list[int], doubles: Doubles) 
         if isinstance(row, NotWaiting) and row.kind != "booked":
             continue
         if death.ended_on and row.listed_on and row.listed_on > death.ended_on:
-            message = f"{quoted(row.patient_id or '')} is listed on {row.listed_on}, but line {death.line} says that"
-            doubles.faults[index] = ("patient_id", f"{message} they died on {death.ended_on}")
+            message = f"{quoted(row.patient_id or '')} is listed on {day(row.listed_on)}, but line {death.line} says"
+            doubles.faults[index] = ("patient_id", f"{message} that they died on {day(death.ended_on)}")
             continue
         reason = "another row of the file says 'died'"
         rows[index] = NotWaiting(
@@ -77,39 +86,54 @@ def _end_with_death(rows: dict[int, Row], indexes: list[int], doubles: Doubles) 
         )
 
 
-def _compare_entries(rows: dict[int, Row], indexes: list[int], doubles: Doubles) -> None:
-    firsts: dict[str, tuple[int, ListRow]] = {}
+def _distinct_entries(rows: dict[int, Row], indexes: list[int], doubles: Doubles, separate_by: SeparateBy) -> _Entries:
+    entries: _Entries = {}
+    spelling = ""
     for index in indexes:
         if not isinstance(row := rows[index], ListRow):
             continue
-        first_index, first = firsts.setdefault(id_key(row.entry_id or ""), (index, row))
-        if first_index == index:
-            continue
-        if differing := [name for name in _COMPARED if getattr(row, name) != getattr(first, name)]:
-            spelling = f", as {quoted(first.patient_id)}," * (first.patient_id != row.patient_id)
-            doubles.faults[index] = (
-                "patient_id",
-                f"The id {quoted(row.patient_id)} is used twice: line {first.line} has it{spelling} with other data "
-                f"({', '.join(differing)}). Two open entries for one person each need their own entry_id",
+        earlier = entries.setdefault(id_key(row.entry_id or ""), [])
+        same = next((one for one in earlier if row.entry_id or not _are_separate(one[1], row, separate_by)), None)
+        if same is None:
+            doubles.further_operations += [row.line] * bool(earlier)
+            earlier.append((index, row))
+            spelling = spelling or row.patient_id
+            rows[index] = replace(row, patient_id=spelling)
+        elif differing := [name for name in _COMPARED if getattr(row, name) != getattr(same[1], name)]:
+            first = same[1]
+            spelt = f", as {quoted(first.patient_id)}," * (first.patient_id != row.patient_id)
+            message = (
+                f"The id {quoted(row.patient_id)} is used twice: line {first.line} has it{spelt} with other data "
+                f"({', '.join(differing)}). Two open entries for one person each need their own entry_id"
             )
+            if not row.entry_id and _are_separate(first, row, "procedure"):
+                doubles.could_be_more = True
+                message += ", or your word in the preview that such rows are separate operations (separate_by)"
+            doubles.faults[index] = ("patient_id", message)
         else:
-            doubles.repeats[index] = first_index
-    entries = list(firsts.values())
-    for index, row in entries[1:]:
-        if row.patient_id != entries[0][1].patient_id:
-            rows[index] = replace(row, patient_id=entries[0][1].patient_id)
-    if unnamed := firsts.get(""):
-        for _, row in entries:
-            if row.entry_id and (row.specialty, row.listed_on) == (unnamed[1].specialty, unnamed[1].listed_on):
-                message = (
-                    f"This row has no entry_id, and may be the entry {quoted(row.entry_id)} of line {row.line} again"
-                )
-                doubles.faults[unnamed[0]] = ("entry_id", message)
+            doubles.repeats[index] = same[0]
+    return entries
+
+
+def _are_separate(one: ListRow, other: Row, separate_by: SeparateBy) -> bool:
+    if one.specialty != other.specialty:
+        return separate_by != "nothing" and other.specialty is not None
+    return separate_by == "procedure" and procedures_differ(one.procedure, other.procedure)
+
+
+def _find_contradictions(
+    rows: dict[int, Row], indexes: list[int], entries: _Entries, doubles: Doubles, separate_by: SeparateBy
+) -> None:
+    everyone, unnamed = [entry for own in entries.values() for entry in own], entries.get("", [])
+    for (index, bare), (_, row) in product(unnamed, everyone):
+        if row.entry_id and (row.specialty, row.listed_on) == (bare.specialty, bare.listed_on):
+            message = f"This row has no entry_id, and may be the entry {quoted(row.entry_id)} of line {row.line} again"
+            doubles.faults[index] = ("entry_id", message)
     for index in indexes:
         if isinstance(over := rows[index], NotWaiting) and over.kind != "ignored":
-            named = [entry for key in (id_key(over.entry_id or ""), "") if (entry := firsts.get(key))]
-            for at, row in named if over.entry_id else entries:
-                if _is_same_entry(row, over):
+            for at, row in [*entries.get(id_key(over.entry_id), ()), *unnamed] if over.entry_id else everyone:
+                if _is_same_entry(row, over, separate_by):
+                    doubles.could_be_more |= not _is_same_entry(row, over, "procedure")
                     message = (
                         f"One entry of {quoted(row.patient_id)} is waiting on line {row.line}, and not waiting on line "
                         f"{over.line}, where {over.reason}. Keep the row that is right"
@@ -117,11 +141,12 @@ def _compare_entries(rows: dict[int, Row], indexes: list[int], doubles: Doubles)
                     doubles.faults[at] = doubles.faults[index] = ("status", message)
 
 
-def _is_same_entry(row: ListRow, over: NotWaiting) -> bool:
+def _is_same_entry(row: ListRow, over: NotWaiting, separate_by: SeparateBy) -> bool:
     if row.entry_id and over.entry_id:
         # A pathway keeps its id when the patient is listed again.
         return not (over.ended_on and over.ended_on <= row.listed_on and over.listed_on != row.listed_on)
-    return over.specialty in (None, row.specialty) and over.listed_on in (None, row.listed_on)
+    is_alike = over.specialty in (None, row.specialty) and over.listed_on in (None, row.listed_on)
+    return is_alike and not _are_separate(row, over, separate_by)
 
 
 def _find_shared_entry_ids(rows: dict[int, Row], people: dict[str, list[int]], doubles: Doubles) -> None:

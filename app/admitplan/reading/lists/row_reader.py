@@ -1,5 +1,6 @@
 """One row of a waiting list."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache
 from typing import Literal
@@ -10,7 +11,7 @@ from admitplan.reading.lists.absences import AbsenceReader
 from admitplan.reading.lists.details import DetailReader
 from admitplan.reading.lists.standing import ENDED, StandingReader
 from admitplan.reading.mappings import Mappings
-from admitplan.reading.results import ListRow, NotWaiting
+from admitplan.reading.results import ListRow, NotWaiting, Why
 from admitplan.reading.rows import HospitalNames, RowCells
 from admitplan.reading.tables.table import Table
 from admitplan.reading.values.dates import DateColumns
@@ -52,22 +53,22 @@ class RowReader:
         listed_on = cells.read("listed_on", self._listed_on)
         faults_before = len(cells.faults)
         standing = self.standings.read(cells, listed_on)
-        entry = (cells.line, patient_id, entry_id, listed_on)
+        entry = patient_id, entry_id, listed_on
         if standing.status in ENDED:
             self.overruled += [cells.line] * standing.overrules_status
-            kind: Literal["treated", "removed"] = "treated" if standing.status == "treated" else "removed"
-            died = standing.status == "died"
-            return NotWaiting(*entry, kind, standing.reason, self._specialty_word(cells), standing.ended_on, died)
+            kind: Why = "treated" if standing.status == "treated" else "removed"
+            over = self._not_waiting(cells, *entry, kind, standing.reason)
+            return replace(over, ended_on=standing.ended_on, died=standing.status == "died")
         if standing.status == "booked" and not standing.booked_for and len(cells.faults) == faults_before:
-            return NotWaiting(*entry, "booked", standing.reason, self._specialty_word(cells))
+            return self._not_waiting(cells, *entry, "booked", standing.reason)
         specialty = cells.read("specialty", self._names.specialty)
         if isinstance(specialty, Special):
-            return NotWaiting(*entry, "ignored", specialty.value, self._specialty_word(cells))
+            return self._not_waiting(cells, *entry, "ignored", specialty.value)
         urgency = cells.read("urgency", lambda cell: self._names.urgency(cell, specialty))
         if urgency is Special.EMERGENCY:
-            return NotWaiting(*entry, "emergency", urgency.value, self._specialty_word(cells))
+            return self._not_waiting(cells, *entry, "emergency", urgency.value)
         if urgency is Special.IGNORED:
-            return NotWaiting(*entry, "ignored", urgency.value, self._specialty_word(cells))
+            return self._not_waiting(cells, *entry, "ignored", urgency.value)
         periods, available_from = self._absences.read(cells)
         details = self.details.read(cells)
         not_ready_days = cells.read("not_ready_days", self._whole_days)
@@ -112,8 +113,12 @@ class RowReader:
             return None, None
         return self._names.known_specialty(cells.text("specialty")), cells.read("listed_on", self._listed_on)
 
-    def _specialty_word(self, cells: RowCells) -> str | None:
-        return self._names.known_specialty(cells.text("specialty")) or short_label(cells.text("specialty"))
+    def _not_waiting(
+        self, cells: RowCells, patient: str | None, entry: str | None, listed_on: date | None, kind: Why, reason: str
+    ) -> NotWaiting:
+        specialty = self._names.known_specialty(cells.text("specialty")) or short_label(cells.text("specialty"))
+        procedure = short_label(cells.text("procedure"))
+        return NotWaiting(cells.line, patient, entry, listed_on, kind, reason, specialty, procedure=procedure)
 
     def _whole_days(self, cell: str) -> int | None:
         days = self._days(cell)

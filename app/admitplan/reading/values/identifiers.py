@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from admitplan.basics.fields import MAX_IDENTIFIER_LENGTH
+from admitplan.basics.identity import id_key
 from admitplan.reading.cells import Unreadable, is_null, quoted
 from admitplan.reading.date_forms import read_date
 
@@ -21,7 +22,19 @@ _OWN_LABEL = re.compile(
 
 def names_one_entry(entry_id: str | None) -> bool:
     """Whether this looks like a system's id, such as WL77, which no other person's entry can have."""
-    return not _OWN_LABEL.fullmatch(entry_id or "")
+    return not (_OWN_LABEL.fullmatch(entry_id or "") or is_derived(entry_id))
+
+
+def is_derived(entry_id: str | None) -> bool:
+    """Whether it was made here, as "(Urology)" is. No other system knows such an id."""
+    return entry_id is not None and entry_id.startswith("(") and entry_id.endswith(")")
+
+
+def entry_ids_agree(given: str | None, stored: str) -> bool:
+    """Whether a row with the one entry id could be about an entry with the other."""
+    if not (given and stored):
+        return True
+    return id_key(given) == id_key(stored) or (is_derived(stored) and not is_derived(given))
 
 
 class IdColumn:

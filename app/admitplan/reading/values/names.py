@@ -85,6 +85,11 @@ def contradicts_its_digit(cell: str, groups: Sequence[UrgencyGroup], digits: Dig
     return len(meanings) > 1 or _words_agree(text, groups) is False
 
 
+def procedures_differ(one: str | None, other: str | None) -> bool:
+    """A blank could be either."""
+    return bool(one and other and _own_key(one) != _own_key(other))
+
+
 def has_nhs_groups(groups: Sequence[Named]) -> bool:
     return all(_by_name(name, groups) for name in ("P2", "P3", "P4"))
 
