@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Literal, NamedTuple, get_args
 
 from admitplan.basics.errors import Fault
@@ -11,9 +12,6 @@ from admitplan.waitlist.questions import Question
 
 Mode = Literal["arrivals", "full-list"]
 Outcome = Literal["added", "updated", "unchanged", "repeated", "not_waiting", "left_alone", "faulty"]
-
-# Stored as the removal's reason, and looked for when the patient turns up again.
-ABSENT = "absent from the extract"
 
 
 class RowOutcome(NamedTuple):
@@ -44,6 +42,10 @@ class Changes:
     updated: list[tuple[Entry, Entry]] = field(default_factory=list)
     restored: list[tuple[Entry, Entry]] = field(default_factory=list)
     removed: list[Absence] = field(default_factory=list)
+    # By key, the day of the operation of those who are removed as operated on, where it is known.
+    operated_on: dict[int, date] = field(default_factory=dict)
+    # Removed earlier for their absence, and now shown as operated on.
+    explained: list[tuple[Entry, Entry]] = field(default_factory=list)
     to_decide: list[Absence] = field(default_factory=list)
     large_removals: list[LargeRemoval] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)

@@ -7,7 +7,7 @@ from datetime import date
 from admitplan.basics.periods import Period
 from admitplan.basics.wording import day
 from admitplan.reading import ListRow, NotWaiting
-from admitplan.waitlist.entry import Entry, is_death, period_in_words, where_booked
+from admitplan.waitlist.entry import Booking, Entry, is_death, period_in_words, where_booked
 from admitplan.waitlist.questions import Kind, Question
 
 
@@ -35,6 +35,10 @@ def namesake(row: ListRow, entry: Entry) -> str:
         f"{row.patient_id} is added for {row.specialty}, and {entry.patient_id} is on the list for {entry.specialty}. "
         "They count as two people. If they are one, the ids have lost their leading zeros."
     )
+
+
+def why_gone(row: NotWaiting) -> str:
+    return row.reason + (f" ({day(row.ended_on)})" if row.ended_on else "")
 
 
 def unsure_row(row: NotWaiting) -> str:
@@ -98,17 +102,17 @@ def suspension_ended(row: ListRow, entry: Entry, period: Period) -> Question:
     return Question(Kind.SUSPENSION_ENDED, f"{text} Can they come?", entry, said, str(period.start))
 
 
-def booked_but_gone(entry: Entry, reason: str) -> Question:
-    text = f"Patient {entry.patient_id} stays {where_booked(entry)}, but in the file: {reason}."
+def booked_but_gone(entry: Entry, booking: Booking | None, reason: str) -> Question:
+    text = f"Patient {entry.patient_id} stays {where_booked(entry, booking)}, but in the file: {reason}."
     return Question(Kind.BOOKED_BUT_GONE, f"{text} Are they still coming?", entry, detail=reason)
 
 
-def booked_but_died(entry: Entry) -> Question:
-    text = f"Patient {entry.patient_id} stays {where_booked(entry)}, but the file says that they have died."
+def booked_but_died(entry: Entry, booking: Booking | None) -> Question:
+    text = f"Patient {entry.patient_id} stays {where_booked(entry, booking)}, but the file says that they have died."
     return Question(Kind.BOOKED_BUT_DIED, text, entry)
 
 
-def booked_but_absent(entry: Entry, booking: tuple[date, date | None] | None, today: date) -> Question:
+def booked_but_absent(entry: Entry, booking: Booking | None, today: date) -> Question:
     week, planned = booking or (None, entry.booked_for)
     when = day(planned) if planned else f"the week of {day(week)}"
     if (planned or week or date.max) <= today:

@@ -12,11 +12,11 @@ from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
 
 from admitplan.basics.identity import bare_key, id_key
-from admitplan.imports.changes import ABSENT
 from admitplan.reading import ListRow, NotWaiting
 from admitplan.reading.values.identifiers import entry_ids_agree, names_one_entry
 from admitplan.reading.values.names import procedures_differ
 from admitplan.waitlist.entry import OPEN, Entry, is_death
+from admitplan.waitlist.removals import ABSENT
 
 Row = TypeVar("Row", ListRow, NotWaiting)
 

@@ -13,14 +13,15 @@ from admitplan.basics.wording import day, some
 from admitplan.hospital.document import HospitalDocument
 from admitplan.imports import doubts
 from admitplan.imports.booked import NewsOfBooked
-from admitplan.imports.changes import ABSENT, Absence, Changes, LargeRemoval, Mode, Outcome, RowOutcome
+from admitplan.imports.changes import Absence, Changes, LargeRemoval, Mode, Outcome, RowOutcome
 from admitplan.imports.matching import NOT_WAITING, WAITING, Match, StoredEntries, Verdict
 from admitplan.reading import ListReading, ListRow, NotWaiting
 from admitplan.reading.cells import Unreadable
-from admitplan.waitlist.entry import DIED, OPEN, UNBOOKED, Entry, Status, where_booked
+from admitplan.waitlist.entry import DIED, OPEN, UNBOOKED, Booking, Entry, Status, where_booked
 from admitplan.waitlist.limits import regraded
 from admitplan.waitlist.new_entries import derived_entry_id, new_entry
 from admitplan.waitlist.questions import Kind, Question
+from admitplan.waitlist.removals import ABSENT, found_operated, left_unexplained
 from admitplan.waitlist.updates import UNDATED_BOOKING, FileFacts, describe_change, updated_entry, with_availability
 
 # A file that has all of these is the service's own export, and says nothing of what the patient system knows.
@@ -28,8 +29,8 @@ _EXPORTED = {"patient_id", "entry_id", "status", "available_from", "not_ready_da
 # An extract that still has a treated patient waiting after this long is not merely late.
 _LONGEST_LAG = timedelta(weeks=4)
 
-# By the key of each entry that is booked here: the Monday of its week, and its day if it has one.
-Bookings = Mapping[int, tuple[date, date | None]]
+# By the key of each entry that is booked here.
+Bookings = Mapping[int, Booking]
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class ListState:
     # The ids of the questions that a planner has settled.
     settled: Collection[str] = ()
     sent_before: bool = False
+    # As in `FileFacts`.
+    typed: Mapping[int, Collection[str]] = field(default_factory=dict)
 
 
 def reconcile(state: ListState, reading: ListReading, mode: Mode) -> Changes:
@@ -52,7 +55,7 @@ def reconcile(state: ListState, reading: ListReading, mode: Mode) -> Changes:
 class _Reconciler:
     def __init__(self, state: ListState, reading: ListReading, mode: Mode) -> None:
         self._state, self._reading, self._mode, self._today = state, reading, mode, state.today
-        self._file = FileFacts(state.today, {c.field for c in reading.columns if c.field}, state.sent_before)
+        self._file = FileFacts(state.today, reading.fields, state.sent_before, state.typed)
         self._stored = StoredEntries(state.entries, state.document.present_name, reading.separate_by == "procedure")
         self._changes = Changes(mode, faults=list(reading.faults))
         self._is_extract = mode == "full-list" and not {column.label for column in reading.columns} >= _EXPORTED
@@ -63,7 +66,8 @@ class _Reconciler:
         self._open: dict[str, dict[str, Entry]] = defaultdict(dict)
         for entry in self._stored.open:
             self._open[entry.person][id_key(entry.entry_id)] = entry
-        self._restored: set[int] = set()
+        # The ended entries that a row has restored or explained.
+        self._revisited: set[int] = set()
         # The specialty of each of a person's rows that have no entry id. Several are separate operations.
         self._unnamed: dict[str, list[str]] = defaultdict(list)
         for row in reading.rows:
@@ -153,7 +157,7 @@ class _Reconciler:
         described = describe_change(entry, after, self._today)
         if booking := self._state.bookings.get(entry.key):
             self._booked.note(entry, after, updated_entry(entry, row, self._file), *booking)
-            return "left_alone", "; ".join(filter(None, [where_booked(entry), described]))
+            return "left_alone", "; ".join(filter(None, [where_booked(entry, booking), described]))
         return "updated" if described else "unchanged", described
 
     def _ended(self, entry: Entry, row: ListRow) -> tuple[Outcome, str]:
@@ -161,7 +165,7 @@ class _Reconciler:
             if self._mode == "full-list" and self._today > entry.ended_on + _LONGEST_LAG:
                 return self._ask(doubts.treated_but_waiting(row, entry))
             return "left_alone", f"treated in the week of {day(monday_of(entry.ended_on))}"
-        if entry.key in self._restored:
+        if entry.key in self._revisited:
             return self._new(row)
         taken, entry_id = self._open[entry.person], row.entry_id or entry.entry_id
         if id_key(entry_id) in taken:
@@ -171,7 +175,7 @@ class _Reconciler:
                 entry_id=entry_id, status=Status.WAITING, ended_on=None, removal_reason=None, unbooked_from=None
             )
             taken[id_key(entry_id)] = back = self._updated(back.as_of(self._today), row)
-            self._restored.add(entry.key)
+            self._revisited.add(entry.key)
             self._changes.restored.append((entry, back))
             return "added", "back on the list: an earlier extract had left them out"
         return self._ask(doubts.removed_but_waiting(row, entry))
@@ -203,7 +207,8 @@ class _Reconciler:
         if row.booked_for:
             self._changes.questions.append(doubts.other_date(row, entry, week, planned))
         elif entry.booked_for and "booked_for" in self._file.fields:
-            self._changes.questions.append(doubts.booked_but_gone(entry, f"their date, {entry.booked_for}, is gone"))
+            reason = f"their date, {day(entry.booked_for)}, is gone"
+            self._changes.questions.append(doubts.booked_but_gone(entry, (week, planned), reason))
         return entry
 
     def _with_their_date(self, entry: Entry, row: ListRow) -> Entry:
@@ -223,7 +228,7 @@ class _Reconciler:
 
     def _not_waiting(self) -> None:
         changes, rows = self._changes, self._reading.not_waiting
-        changes.outcomes += [RowOutcome(row.line, row.patient_id, "not_waiting", row.reason) for row in rows]
+        changes.outcomes += [RowOutcome(row.line, row.patient_id, "not_waiting", doubts.why_gone(row)) for row in rows]
         for row in self._dead.values():
             self._died(row)
         rows = [row for row in rows if id_key(row.patient_id or "") not in self._dead]
@@ -233,6 +238,8 @@ class _Reconciler:
             entries = match.entries if match and match.verdict != Verdict.EARLIER else []
             if row.kind == "booked" and not (match and match.verdict == Verdict.EARLIER):
                 undated += [row.patient_id or f"line {row.line}"] * all(e.status != Status.BOOKED for e in entries)
+            if match and match.verdict == Verdict.EARLIER and row.kind == "treated":
+                self._explain(match.entries, row)
             for entry in entries:
                 if is_sure:
                     self._gone(entry, row)
@@ -243,13 +250,20 @@ class _Reconciler:
             changes.warnings.append(text)
             changes.questions.append(Question(Kind.FILE, text, detail=text))
 
+    def _explain(self, entries: Sequence[Entry], row: NotWaiting) -> None:
+        entry = entries[0]
+        is_its_row = len(entries) == 1 and entry.listed_on == row.listed_on
+        if is_its_row and left_unexplained(entry) and entry.key not in self._revisited:
+            self._revisited.add(entry.key)
+            self._changes.explained.append((entry, found_operated(entry, row.ended_on, row.reason)))
+
     def _died(self, row: NotWaiting) -> None:
         own = [entry for entry in self._stored.of_person(row.patient_id or "") if entry.status in OPEN]
         namesakes = [entry for entry in self._stored.namesakes(row.patient_id or "") if entry.status in OPEN]
         [match] = self._stored.match([row], NOT_WAITING[-1:])
         for entry in own:
-            if entry.key in self._state.bookings:
-                self._stays_booked(doubts.booked_but_died(entry))
+            if booking := self._state.bookings.get(entry.key):
+                self._stays_booked(doubts.booked_but_died(entry, booking))
             else:
                 self._changes.removed.append(Absence(entry, DIED))
         others = dict.fromkeys([*namesakes, *(match.entries if match else ())])
@@ -264,6 +278,8 @@ class _Reconciler:
             self._hold(entry)
         elif entry.plan_id is None and row.kind in ("treated", "removed"):
             self._changes.removed.append(Absence(entry, row.reason))
+            if row.kind == "treated" and (operated_on := row.ended_on or entry.booked_for):
+                self._changes.operated_on[entry.key] = min(operated_on, self._today)
         elif not (row.kind == "treated" and booked_from and booked_from <= min(self._today, row.ended_on or date.max)):
             self._doubt(entry, row.reason)
 
@@ -279,7 +295,7 @@ class _Reconciler:
 
     def _doubt(self, entry: Entry, reason: str) -> None:
         if entry.status == Status.BOOKED:
-            self._stays_booked(doubts.booked_but_gone(entry, reason))
+            self._stays_booked(doubts.booked_but_gone(entry, self._state.bookings.get(entry.key), reason))
         elif entry.key not in self._doubted:
             self._doubted.add(entry.key)
             self._changes.to_decide.append(Absence(entry, reason))

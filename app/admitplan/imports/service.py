@@ -1,6 +1,7 @@
 """Previewing an import, and carrying it out."""
 
 import hashlib
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -8,12 +9,13 @@ from datetime import date
 from sqlalchemy import func, select
 
 from admitplan.basics.errors import BadInput, Conflict, Fault
+from admitplan.basics.identity import id_key
 from admitplan.basics.wording import counted, some
 from admitplan.db.database import Database, Tx
 from admitplan.events.log import Happening, record
 from admitplan.events.models import Event
 from admitplan.hospital.versions import Hospital, current_hospital, latest_version
-from admitplan.imports.changes import ABSENT, Absence, Changes, Mode, count_rows
+from admitplan.imports.changes import Absence, Changes, Mode, count_rows
 from admitplan.imports.glossary import Glossary, load_glossary
 from admitplan.imports.reconciling import Bookings, ListState, reconcile
 from admitplan.reading import ListReading, read_list, read_theatre_log
@@ -22,8 +24,10 @@ from admitplan.reading.results import TheatreLogReading
 from admitplan.waitlist import questions, store
 from admitplan.waitlist.entry import Entry
 from admitplan.waitlist.limits import breach_date
-from admitplan.waitlist.origins import import_note
+from admitplan.waitlist.origins import import_note, typed_details
 from admitplan.waitlist.questions import Kind, Question
+from admitplan.waitlist.removals import ABSENT
+from admitplan.waitlist.updates import CLEARED_BY_A_BLANK, blanked
 
 _IMPORTS_LOOKED_BACK = 100
 
@@ -71,12 +75,16 @@ def preview(tx: Tx, file: ListFile, mode: Mode, bookings: Bookings) -> Changes:
             "or import it as new patients",
         )
     document, today, sent_before = file.hospital.document, file.hospital.today, _was_sent_before_today(tx, file)
-    state = ListState(store.load(tx), document, today, bookings, questions.settled_ids(tx), sent_before)
+    entries = store.load(tx)
+    typed = typed_details(tx, _with_blanks(entries, file.reading), CLEARED_BY_A_BLANK)
+    state = ListState(entries, document, today, bookings, questions.settled_ids(tx), sent_before, typed)
     changes = reconcile(state, file.reading, mode)
     if late := _made_overdue(changes, file.hospital):
         changes.warnings.append(
             f"Overdue at once, because their new urgency counts from an earlier date: {some(late)}."
         )
+    if pooled := [new.patient_id for old, new in changes.updated if old.surgeon and not new.surgeon]:
+        changes.warnings.append(f"Now pooled, because the file names no surgeon for them: {some(pooled)}.")
     changes.questions += [Question(Kind.FILE, warning, detail=warning) for warning in file.reading.warnings]
     changes.questions = list({question.id: question for question in changes.questions}.values())
     changes.settled = {question.id for question in changes.questions if question.id in state.settled}
@@ -124,6 +132,16 @@ def carry_out(
     _store(tx, file, changes)
 
 
+def _with_blanks(entries: Sequence[Entry], reading: ListReading) -> list[int]:
+    """The keys of the few entries whose history has to be read."""
+    fields, rows = reading.fields, defaultdict(list)
+    if fields.isdisjoint([*CLEARED_BY_A_BLANK, "day_case", "management"]):
+        return []
+    for row in reading.rows:
+        rows[id_key(row.patient_id)].append(row)
+    return [entry.key for entry in entries if any(blanked(entry, row, fields) for row in rows.get(entry.person, ()))]
+
+
 def _made_overdue(changes: Changes, hospital: Hospital) -> list[str]:
     def is_overdue(entry: Entry) -> bool:
         return (breach_date(entry, hospital.document) or date.max) < hospital.today
@@ -135,8 +153,9 @@ def _made_overdue(changes: Changes, hospital: Hospital) -> list[str]:
 def _store(tx: Tx, file: ListFile, changes: Changes) -> None:
     number = (tx.scalar(select(func.max(Event.subject_id)).where(Event.subject == "import")) or 0) + 1
     note, today = import_note(number), file.hospital.today
-    store.save(tx, "removed", [(entry, entry.removed(today, reason)) for entry, reason in changes.removed], note)
-    store.save(tx, "changed", changes.updated, note)
+    removed = [(e, e.removed(changes.operated_on.get(e.key, today), reason)) for e, reason in changes.removed]
+    store.save(tx, "removed", removed, note)
+    store.save(tx, "changed", changes.updated + changes.explained, note)
     store.save(tx, "restored", changes.restored, note)
     store.add(tx, changes.added, note)
     summary = {"mode": changes.mode, **count_rows(file.reading, changes), "sha256": file.digest}

@@ -41,6 +41,8 @@ class ListRow:
     treat_by: date | None = None
     urgency_from: date | None = None
     short_notice: bool | None = None
+    # Whether the surgeon's cell says so in a word, and is not merely blank.
+    is_pooled: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -164,6 +166,10 @@ class ListReading(Reading):
     separate_by: SeparateBy = "nothing"
     # Whether a wider `separate_by` would mend a fault.
     may_have_second_operations: bool = False
+
+    @property
+    def fields(self) -> set[str]:
+        return {column.field for column in self.columns if column.field}
 
     def require_clean(self) -> None:
         if self.faults:

@@ -5,7 +5,7 @@ A reader takes the stored ledger and adds the events that followed it, so a repo
 
 import io
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from functools import lru_cache
 from itertools import groupby
@@ -23,11 +23,11 @@ from admitplan.plans.models import Plan, Stage
 from admitplan.reports.closed_weeks import Group, Work, work_of
 from admitplan.reports.models import StoredLedger
 from admitplan.reports.past_settings import Numbers, PastSettings
-from admitplan.reports.spells import Change, Spell, spells_of
+from admitplan.reports.spells import REMOVED, Change, Spell, spells_of
 from admitplan.waitlist.entry import Entry
 
 # Raise this when spells or sums are worked out differently, and every install makes its ledger again.
-FORMAT = 1
+FORMAT = 2
 # Fewer events cost a reader only some hundredths of a second.
 WORTH_STORING = 300
 # Jobs wait for the chore that stores a ledger, so it catches up on a long history in steps.
@@ -78,6 +78,19 @@ class Ledger:
             self._read_weeks(tx, touched.where(Event.subject == "plan"))
         self.index.last_event = last_event
         self.index.groups, self.index.reasons = list(self._groups), list(self._reasons)
+
+    def rename_surgeons(self, names: Mapping[str, str]) -> None:
+        """For one report. `names` is by `name_key`. Groups that become one take the number of the first."""
+        groups = [g._replace(surgeon=g.surgeon and names.get(_name_key(g.surgeon), g.surgeon)) for g in self._groups]
+        firsts = {group: number for number, group in reversed(list(enumerate(groups)))}
+        if len(firsts) < len(groups):
+            # The negative numbers, which stand for no group, find themselves at the end.
+            numbers = np.array([*map(firsts.get, groups), *range(REMOVED, 0)], np.int32)
+            spells, work = Spell(*self.spells), Work(*self.work)
+            for column in spells.group, spells.came_from, spells.went_to:
+                column[:] = numbers[column]
+            work.group[:] = numbers[work.group.astype(int)]
+        self.index.groups = groups
 
     def _read_entries(self, tx: Tx, keys: Any, last_event: int) -> None:
         query = select(Event.subject_id, Event.id, Event.at, Event.after)

@@ -13,6 +13,7 @@ from pydantic import TypeAdapter
 from admitplan.basics.periods import Period
 from admitplan.db.base import JsonObject
 from admitplan.waitlist.entry import OPEN, Entry, Status
+from admitplan.waitlist.removals import says_operated
 
 T = TypeVar("T")
 
@@ -70,14 +71,15 @@ def spells_of(
         until = min(end, days[n + 1]) if n + 1 < len(days) else end
         if days[n] <= end:
             steps += _standings(entries[n], group_of(entries[n], history[n].at), days[n], until)
-    if final.status == Status.TREATED and final.ended_on:
+    is_treated = final.status == Status.TREATED or says_operated(final.removal_reason)
+    if is_treated and final.ended_on:
         # Their whole wait is that of the final record, which knows of every suspension.
         group, _, clock_start, limit_start = steps[-1][1]
         start = final.ended_on.toordinal() - final.days_waited(final.ended_on)
         steps.append((end.toordinal(), _Standing(group, False, start, start + limit_start - clock_start)))
     steps = [step for n, step in enumerate(steps) if n == 0 or step[1] != steps[n - 1][1]]
 
-    way_out = {Status.TREATED.value: TREATED, Status.REMOVED.value: REMOVED}.get(final.status, OUTSIDE)
+    way_out = TREATED if is_treated else REMOVED if final.status == Status.REMOVED else OUTSIDE
     groups = [OUTSIDE, *(standing.group for _, standing in steps), way_out]
     lasts = [*(first for first, _ in steps[1:]), end.toordinal()]
     ending = (final.ended_on or date.max).toordinal(), reason_of(final.removal_reason or "")

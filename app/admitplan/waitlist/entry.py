@@ -22,6 +22,8 @@ class Status(StrEnum):
 
 UNBOOKED = (Status.WAITING, Status.SUSPENDED)
 OPEN = (*UNBOOKED, Status.BOOKED)
+# One made here: the Monday of its week, and its day if it has one.
+Booking = tuple[date, date | None]
 
 
 _DEATH = re.compile(r"\b(died|dead|death|deceased|passed away)\b", re.I)
@@ -194,7 +196,10 @@ class Entry(NamedTuple):
         return sum(max(0, (min(day, s.end) - max(s.start, self.listed_on)).days) for s in suspensions(self.periods))
 
 
-def where_booked(entry: Entry) -> str:
+def where_booked(entry: Entry, booking: Booking | None = None) -> str:
     if entry.booked_elsewhere and entry.booked_for:
         return f"booked for {wording.day(entry.booked_for)} in the hospital's own system"
-    return f"booked in plan {entry.plan_id}"
+    if booking is None:
+        return "booked in an approved week"
+    week, day = booking
+    return f"booked for {wording.day(day)}" if day else f"booked for the week of {wording.day(week)}"

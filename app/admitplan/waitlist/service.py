@@ -4,6 +4,7 @@ from datetime import date
 
 from sqlalchemy import ColumnElement, and_
 
+from admitplan.basics import wording
 from admitplan.basics.errors import BadInput, Conflict, NotFound
 from admitplan.basics.identity import id_key
 from admitplan.basics.periods import Period, suspensions
@@ -43,15 +44,14 @@ def add(tx: Tx, new: NewEntry) -> Entry:
     }
     entry = new_entry(new.model_copy(update=names), hospital.today)
     if died := next((other for other in known if is_death(other.removal_reason)), None):
-        raise Conflict.at(
-            "patient_id", f"Patient {died.patient_id} was removed as dead on {died.ended_on}. If that is wrong, undo it"
-        )
+        message = f"Patient {died.patient_id} was removed as dead on {wording.day(died.ended_on)}"
+        raise Conflict.at("patient_id", f"{message}. If that is wrong, undo it")
     for other in _same_entry(tx, entry):
         is_same_specialty = hospital.document.present_name(other.specialty) == specialty
         if is_same_specialty and other.ended_on and entry.listed_on <= other.ended_on:
             raise Conflict.at(
                 "listed_on",
-                f"Patient {entry.patient_id} was {other.status} on {other.ended_on}. "
+                f"Patient {entry.patient_id} was {other.status} on {wording.day(other.ended_on)}. "
                 "A new listing must be dated after that, or have its own entry id",
             )
     _check_dates(entry, new, hospital.today)
@@ -91,8 +91,7 @@ def suspend(tx: Tx, entry: Entry, suspension: Suspension) -> Entry:
     period = Period(start, suspension.available_from, suspension.stops_clock)
     if any(stretch.start <= start and period.end <= stretch.end for stretch in suspensions(entry.periods)):
         raise Conflict(f"Patient {entry.patient_id} is already suspended for all of that time.")
-    if start < entry.listed_on:
-        raise BadInput.at("suspended_from", f"Cannot be before the listing date, {entry.listed_on}")
+    _check_since_listing(entry, "suspended_from", start)
     undated = entry.not_ready_days - entry.counted_days
     if period.stops_clock and (start - entry.listed_on).days < undated:
         raise BadInput.at("suspended_from", f"Overlaps the {undated} not-ready days already counted")
@@ -193,15 +192,20 @@ def _require_unbooked(entry: Entry) -> None:
 
 def _check_end(start: date, available_from: date | None) -> None:
     if available_from and available_from < start:
-        raise BadInput.at("available_from", f"Cannot be before the suspension starts, on {start}")
+        raise BadInput.at("available_from", f"Cannot be before the suspension starts, on {wording.day(start)}")
+
+
+def _check_since_listing(entry: Entry, name: str, day: date | None) -> None:
+    if day and day < entry.listed_on:
+        raise BadInput.at(name, f"Cannot be before the listing date, {wording.day(entry.listed_on)}")
 
 
 def _check_dates(entry: Entry, given: Details, today: date) -> None:
     if (given.not_ready_days or 0) > max(0, (today - entry.listed_on).days):
-        raise BadInput.at("not_ready_days", f"Cannot be more than the days since the listing, on {entry.listed_on}")
+        listed = wording.day(entry.listed_on)
+        raise BadInput.at("not_ready_days", f"Cannot be more than the days since the listing, on {listed}")
     for name in ("booked_for", "treat_by", "urgency_from"):
-        if (getattr(given, name) or date.max) < entry.listed_on:
-            raise BadInput.at(name, f"Cannot be before the listing date, {entry.listed_on}")
+        _check_since_listing(entry, name, getattr(given, name))
     if given.urgency_from and given.urgency_from > max(today, entry.listed_on):
         raise BadInput.at("urgency_from", "Cannot be in the future")
 

@@ -1,16 +1,17 @@
 """What one row of a file makes of one entry. What the row does not say stays as it is."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from datetime import date
 
 from admitplan.basics.periods import Period
-from admitplan.basics.wording import number, yes_or_no
+from admitplan.basics.wording import day, number, yes_or_no
 from admitplan.reading import ListRow
 from admitplan.waitlist.entry import Entry, is_not_before, not_before, period_in_words
 from admitplan.waitlist.new_entries import AWAITING_PRE_OP, DETAILS, source_of
 
 UNDATED_BOOKING = not_before(None, "undated booking")
+CLEARED_BY_A_BLANK = ("surgeon", "needs_sicu", "short_notice")
 _SHOWN = {
     "entry_id": "entry id",
     "specialty": "specialty",
@@ -38,12 +39,28 @@ class FileFacts:
     fields: Collection[str] = ()
     # Whether this very file was imported on an earlier day.
     sent_before: bool = False
+    # By key, the details that a person entered. The hospital's own system may not know them, so a blank leaves them.
+    typed: Mapping[int, Collection[str]] = field(default_factory=dict)
+
+
+def blanked(entry: Entry, row: ListRow, fields: Collection[str]) -> list[str]:
+    """The entry's details that the row's blank cells deny.
+
+    A blank procedure or duration only means "not known", and a deadline may be a promise made here.
+    """
+    names = [name for name in CLEARED_BY_A_BLANK if name in fields]
+    if entry.needs_sicu is False and "needs_sicu" not in fields and ("day_case" in fields or "management" in fields):
+        names.append("needs_sicu")
+    return [name for name in names if getattr(row, name) is None and getattr(entry, name) is not None]
 
 
 def updated_entry(entry: Entry, row: ListRow, file: FileFacts, kept: Collection[Period] = ()) -> Entry:
     """`kept` has the suspensions that a planner has chosen to keep, whatever a file says."""
     keeps_group = row.urgency_is_fallback and entry.specialty == row.specialty
     said = {name: value for name in DETAILS if (value := getattr(row, name)) is not None}
+    said |= {name: None for name in blanked(entry, row, file.fields) if name not in file.typed.get(entry.key, ())}
+    if row.is_pooled:
+        said["surgeon"] = None
     if entry.treat_by and row.treat_by:
         # The earlier one may be a promise made here, after a cancellation.
         said["treat_by"] = min(entry.treat_by, row.treat_by)
@@ -125,6 +142,7 @@ def describe_change(before: Entry, after: Entry, today: date) -> str:
     if before == after:
         return ""
     old, new = (entry._replace(not_ready_days=entry.stopped_days(today))._asdict() for entry in (before, after))
+    old["surgeon"], new["surgeon"] = before.surgeon or "pooled", after.surgeon or "pooled"
     fields = [f"{label}: {_shown(old[n])} → {_shown(new[n])}" for n, label in _SHOWN.items() if old[n] != new[n]]
     if old["status"] == new["status"] and old["available_from"] == new["available_from"]:
         fields += [f"now {period_in_words(period)}" for period in after.periods if period not in before.periods]
@@ -135,4 +153,6 @@ def describe_change(before: Entry, after: Entry, today: date) -> str:
 def _shown(value: object) -> str:
     if isinstance(value, bool):
         return str(yes_or_no(value))
+    if isinstance(value, date):
+        return day(value)
     return number(value, 2) if isinstance(value, float) else "none" if value in (None, "") else str(value)

@@ -146,7 +146,7 @@ def test_a_total_of_not_ready_days_replaces_local_ones_once(api, imported, set_t
     assert api.get("/patients/E01")["not_ready_days"] == 17
 
 
-def test_a_row_marked_done_leaves_the_list_but_never_counts_as_treated(api, imported):
+def test_a_row_marked_done_leaves_the_list_but_never_gets_the_status_treated(api, imported):
     earlier_episode = patient("E02", waited=60, status="Done")
     report = send(api, [*without("E01"), backlog()[0] | {"status": "Done"}, earlier_episode])
     assert counts(report) == {"unchanged": 16, "not_waiting": 2, "removed": 1}
@@ -202,3 +202,20 @@ def test_mappings_are_checked_remembered_and_used(api, hospital):
 
 def test_a_body_past_the_limit_is_refused(api, hospital):
     assert "20 MB" in send(api, bytes(20 * 2**20 + 1), expect=413)["detail"]
+
+
+def test_a_blank_cell_clears_what_a_file_gave_and_leaves_what_was_typed(api, hospital):
+    given = {"surgeon": "ENT-A", "needs_sicu": "yes", "short_notice": "yes", "procedure": "Ears"}
+    send(api, [patient(name, **given) for name in "123"])
+    for name in "23":
+        api.patch(f"/patients/{name}", {"surgeon": "ENT-B"})
+    assert counts(send(api, [patient(name) for name in "123"])) == {"unchanged": 3}
+    blank = dict.fromkeys(given, "")
+    report = send(api, [patient("1", **blank), patient("2", **blank), patient("3", **blank | {"surgeon": "Pooled"})])
+    assert "surgeon: ENT-A → pooled" in report["details"][0]["detail"]
+    assert report["notes"] == ["Now pooled, because the file names no surgeon for them: 1, 3."]
+    assert [[item[name] for name in given] for item in api.get("/patients")["items"]] == [
+        [surgeon, None, None, "Ears"] for surgeon in (None, "ENT-B", None)
+    ]
+    send(api, [patient("1", day_case="yes")], "arrivals")
+    assert "needs the SICU: no → none" in send(api, [patient("1", day_case="no")], "arrivals")["details"][0]["detail"]

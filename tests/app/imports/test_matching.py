@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 
 from admitplan.basics.periods import Period
 from admitplan.hospital.document import parse_hospital
-from admitplan.imports.changes import ABSENT
 from admitplan.imports.matching import NOT_WAITING, WAITING
 from admitplan.imports.reconciling import ListState, reconcile
 from admitplan.reading import ListReading, ListRow, NotWaiting
 from admitplan.reading.tables.table import Column
 from admitplan.waitlist.entry import OPEN, Entry
+from admitplan.waitlist.removals import ABSENT
 from tests.support.hospitals import WEEK, clinic
 
 TODAY, DOCUMENT, SPECIALTIES = date(2026, 12, 18), parse_hospital(clinic()), ("ENT", "Urology")
@@ -36,7 +36,7 @@ def applied(entries, reading, mode, today=TODAY):
     rows, gone = reading.rows, reading.not_waiting
     bookings = {entry.key: (WEEK, None) for entry in entries if entry.status == "booked"}
     changes = reconcile(ListState(entries, DOCUMENT, today, bookings), reading, mode)
-    changed = [after for _, after in changes.updated + changes.restored]
+    changed = [after for _, after in changes.updated + changes.restored + changes.explained]
     changed += [entry.removed(today, reason) for entry, reason in changes.removed]
     assert len({entry.key for entry in changed}) == len(changed)
     assert sorted(outcome.line for outcome in changes.outcomes) == sorted(row.line for row in [*rows, *gone])

@@ -135,3 +135,14 @@ def test_one_person_in_two_specialties_is_a_fault_until_the_planner_says_otherwi
     assert api.send(content)["unchanged"] == 2
     submit(pages, pages.get("/imports"), "word")
     api.send(content, expect=422)
+
+
+def test_the_preview_has_plain_words_and_written_dates_but_quotes_the_file_as_it_is(pages, api, hospital):
+    api.send(b"MRN,Service,Priority,Listed\n1,ENT,1,2026-10-01")
+    api.approved(policy="fill")
+    rows = "1,ENT,1,2026-10-01\nentry_id,ENT,1,2026-12-01\nentry_id,ENT,1,2026-12-02"
+    text = preview(pages, f"MRN,Service,Priority,Listed\n{rows}".encode()).text
+    assert "&#39;entry_id&#39; is used twice: line 3 has it with other data (date listed)" in text
+    assert "their own entry ID" in text and "listed on 1 Dec 2026" in text
+    assert "booked for the week of 21 Dec 2026" in text
+    assert "The week of 21 Dec 2026</a>" in pages.get("/patients/1").text

@@ -3,15 +3,17 @@ from collections import Counter
 import pytest
 
 from admitplan.hospital.versions import current_hospital
+from admitplan.reading import Mappings
 from admitplan.reports import ledger
 from admitplan.reports.figures import Wanted
 from admitplan.reports.service import SPLITS, make_report
+from admitplan.settings.estimates.departures import way_of_leaving
 from admitplan.waitlist import service, store
 from admitplan.waitlist.health import list_health
 from admitplan.waitlist.inputs import Suspension
 from tests.app.reports.diary import DAY, FIRST, Diary
 from tests.support.databases import on_both_databases
-from tests.support.hospitals import clinic, patient
+from tests.support.hospitals import clinic, patient, theatres
 
 
 def report_of(db, **wanted):
@@ -139,3 +141,39 @@ def test_a_wrong_filter_is_refused_with_its_cause(api, pages, hospital, wanted, 
     assert message in api.get("/reports", expect=422, **wanted)["detail"]
     page = pages.get("/reports", params=wanted)
     assert (page.status_code, message[-10:] in page.text) == (422, True)
+
+
+def test_whoever_a_file_shows_as_operated_on_is_treated_in_reports_and_stays_removed_over_rest(api, db, set_time):
+    api.put("/hospital", clinic(policy="fill"))
+    api.put("/imports/mappings", {"statuses": {"OP": "treated", "Discharged": "removed"}})
+    plan = api.approved()
+    names = "done", "coded", "dated", "discharged", "late", "logged", "elsewhere", "absent"
+    api.send([patient(name, waited=4) for name in names])
+    said = [{"status": "Done"}, {"status": "OP"}, {"operated_on": "2026-12-08"}, {"status": "Discharged"}]
+    rows = [patient(name, waited=4, **cells) for name, cells in zip(names, said, strict=False)]
+    api.send(rows, confirm_removals=True)
+    total = report_of(db).total
+    assert (total.treated, total.removed, total.end) == (3, 5, 0)
+
+    set_time("2026-12-23 09:00")
+    api.send([*rows, patient("late", waited=4, status="Done")])
+    log = "MRN,Specialty,Date of surgery,Status\nlogged,ENT,2026-12-22,Done\nelsewhere,Urology,2026-12-22,Done"
+    for _ in range(2):
+        api.post(f"/plans/{plan['id']}/theatre-log", content=log)
+    report = report_of(db, since="2026-12-07")
+    assert [(week.start, week.treated, week.removed) for week in report.over_time] == [(8, 1, 0), (7, 4, 3), (0, 0, 0)]
+    assert (report.total.treated_median_wait_days, report.total.treated_p90_wait_days) == (25, 29)
+    assert (api.count("removed"), api.count("treated")) == (8, 0)
+    left = {name: way_of_leaving(api.get(f"/patients/{name}")["removal_reason"], Mappings()) for name in names}
+    assert [name for name in names if left[name] != "done"] == ["discharged", "elsewhere", "absent"]
+
+
+def test_a_surgeon_has_the_schedules_name_also_where_the_alias_came_later(api, db):
+    document = api.put("/hospital", theatres())
+    api.send([patient(name, surgeon=name) for name in ("C101", "ent a", "ent b")])
+    api.post("/patients/C101/remove", {"reason": "declined"})
+    document["theatre_lists"]["surgeons"] = [{"name": "ENT-A", "aliases": ["C101"]}]
+    api.put("/hospital", document)
+    rows = [(part.name, part.start + part.added, part.end) for part in report_of(db).by_surgeon]
+    assert rows == [("ENT-A", 2, 1), ("ENT-B", 1, 1)]
+    assert report_of(db, surgeon="c101").surgeon == "ENT-A"

@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from admitplan.basics.errors import BadInput
 from admitplan.hospital.document import HospitalDocument
 from admitplan.imports.glossary import KINDS, MAX_WORD_LENGTH, SINGLE_CHOICES, Glossary, Kind, possible_meanings
+from admitplan.pages.imports.plain_words import plain_words
 from admitplan.reading import MAX_BYTES, Reading
 from admitplan.reading.mappings import IGNORE, DateOrder
 from admitplan.reading.tables.layouts import FIELD_LABELS
@@ -88,6 +89,7 @@ class Upload:
             "options": options,
             "columns_kind": columns,
             "field_labels": FIELD_LABELS,
+            "plain_words": plain_words,
         }
 
 

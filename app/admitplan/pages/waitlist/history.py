@@ -9,6 +9,7 @@ from admitplan.basics.periods import Period
 from admitplan.basics.wording import day, number, sentence, yes_or_no
 from admitplan.db.database import Tx
 from admitplan.events.models import Event
+from admitplan.plans.models import Plan
 from admitplan.waitlist import store
 from admitplan.waitlist.entry import period_in_words
 
@@ -40,16 +41,16 @@ class Step(NamedTuple):
     actor: str
     action: str
     details: list[str]
-    plan_id: int | None
+    plan: Plan | None
     note: str
 
 
 def steps(tx: Tx, key: int) -> list[Step]:
     """The latest first."""
-    return [_step(event) for event in reversed(store.history(tx, key))]
+    return [_step(tx, event) for event in reversed(store.history(tx, key))]
 
 
-def _step(event: Event) -> Step:
+def _step(tx: Tx, event: Event) -> Step:
     before, after, details = event.before or {}, event.after or {}, []
     for field, label in _LABELS.items():
         old, new = before.get(field), after.get(field)
@@ -64,7 +65,8 @@ def _step(event: Event) -> Step:
         for period in _PERIODS.validate_python(added)
         if not period.stops_clock or period.start.isoformat() != after.get("suspended_from")
     ]
-    return Step(event.at, event.actor, event.action, details, after.get("plan_id") or before.get("plan_id"), event.note)
+    plan_id = after.get("plan_id") or before.get("plan_id")
+    return Step(event.at, event.actor, event.action, details, tx.get(Plan, plan_id) if plan_id else None, event.note)
 
 
 def _shown(field: str, value: Any) -> str:

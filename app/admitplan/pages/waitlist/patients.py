@@ -19,6 +19,7 @@ from admitplan.waitlist.entry import Entry, period_in_words
 from admitplan.waitlist.export import export_list
 from admitplan.waitlist.inputs import NewEntry, Removal, Resumption, Suspension
 from admitplan.waitlist.limits import breach_date
+from admitplan.waitlist.removals import says_operated
 from admitplan.waitlist.search import Search, details_in_use, search
 from admitplan.web.forms import parse_form, refusal_shows
 from admitplan.web.params import Id, Numbered, page_window
@@ -90,6 +91,7 @@ def patient_page(visit: Viewer, key: Id) -> Response:
         else None,
         decisions=[decision for decision in open_decisions(tx) if key in decision.keys],
         kinds=KINDS,
+        says_operated=says_operated,
     )
 
 

@@ -9,6 +9,7 @@ from admitplan.basics.errors import BadInput, Fault
 from admitplan.basics.identity import id_key
 from admitplan.basics.wording import counted, day
 from admitplan.db.database import Tx
+from admitplan.hospital.document import HospitalDocument
 from admitplan.hospital.versions import current_hospital
 from admitplan.plans import store
 from admitplan.plans.booking import outcomes
@@ -23,6 +24,10 @@ from admitplan.waitlist import questions
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import OPEN, Entry
 from admitplan.waitlist.questions import Kind, Question
+from admitplan.waitlist.removals import IN_THEATRE_LOG, found_operated, left_unexplained
+
+# Some extracts drop a patient as soon as they have a date. An operation later than this may be another one.
+_LONGEST_NOTICE = timedelta(weeks=13)
 
 
 @dataclass
@@ -33,6 +38,8 @@ class LogAgainstPlan:
     missing: list[Line] = field(default_factory=list)
     # Each with the open entries that it may be about.
     not_planned: list[tuple[Operation, list[Entry]]] = field(default_factory=list)
+    # By line: the entry that had left the list unexplained, and that the operation accounts for.
+    explained: dict[int, Entry] = field(default_factory=dict)
     other_weeks: int = 0
     faults: list[Fault] = field(default_factory=list)
 
@@ -59,7 +66,7 @@ def compare(tx: Tx, plan: Plan, log: TheatreLogReading) -> LogAgainstPlan:
         elif own:
             logged[own[0]].append(operation)
         elif operation.outcome == "treated":
-            found.not_planned.append((operation, _open_entries(tx, operation)))
+            _not_planned(tx, found, operation, plan.week, hospital.document)
     for line, operations in logged.items():
         result = _result(line, operations)
         if line.outcome not in (None, result.outcome):
@@ -82,6 +89,12 @@ def carry_out(tx: Tx, plan: Plan, log: TheatreLogReading, found: LogAgainstPlan,
     if found.faults and not (skip_faults and log.readable):
         raise BadInput(f"The log has {counted(len(found.faults), 'fault')}, so nothing was recorded.", found.faults)
     outcomes.record(tx, plan, [result for _, result in found.to_record])
+    explained = [
+        (entry, found_operated(entry, operation.day or plan.week, IN_THEATRE_LOG))
+        for operation, _ in found.not_planned
+        if (entry := found.explained.get(operation.line))
+    ]
+    waitlist.save(tx, "changed", explained, "Theatre log")
     asked = [_unplanned(operation, entry, plan.week) for operation, entries in found.not_planned for entry in entries]
     questions.ask(tx, asked, current_hospital(tx).today)
     store.log(tx, plan, "theatre log read", after={"recorded": len(found.to_record), "missing": len(found.missing)})
@@ -91,10 +104,22 @@ def _agrees(operation: Operation, entry_id: str, specialty: str) -> bool:
     return entry_ids_agree(operation.entry_id, entry_id) and operation.specialty in (None, specialty)
 
 
-def _open_entries(tx: Tx, operation: Operation) -> list[Entry]:
-    entries = waitlist.of_person(tx, operation.patient_id)
-    waiting = [e for e in entries if e.status in OPEN and e.listed_on <= (operation.day or date.max)]
-    return [entry for entry in waiting if _agrees(operation, entry.entry_id, entry.specialty)] or waiting
+def _not_planned(tx: Tx, found: LogAgainstPlan, operation: Operation, week: date, document: HospitalDocument) -> None:
+    entries = [e for e in waitlist.of_person(tx, operation.patient_id) if e.listed_on <= (operation.day or date.max)]
+    alike = [
+        entry
+        for entry in entries
+        if _agrees(operation, entry.entry_id, document.present_name(entry.specialty))
+        and (entry.ended_on or date.max) >= week - _LONGEST_NOTICE * left_unexplained(entry)
+    ]
+    # Any other entry that it could be, also one already recorded as operated on, leaves a doubt.
+    if len(alike) == 1 and left_unexplained(alike[0]):
+        if alike[0] not in found.explained.values():
+            found.explained[operation.line] = alike[0]
+        found.not_planned.append((operation, []))
+    else:
+        waiting = [entry for entry in entries if entry.status in OPEN]
+        found.not_planned.append((operation, [entry for entry in waiting if entry in alike] or waiting))
 
 
 def _result(line: Line, operations: Sequence[Operation]) -> EntryResult:

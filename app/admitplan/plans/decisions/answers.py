@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from datetime import date
 
+from admitplan.basics import wording
 from admitplan.basics.errors import BadInput, Conflict, NotFound
 from admitplan.basics.identity import id_key
 from admitplan.basics.weeks import monday_of
@@ -23,6 +24,7 @@ from admitplan.waitlist.names import exact_names
 from admitplan.waitlist.new_entries import derived_entry_id, new_entry
 from admitplan.waitlist.origins import is_import
 from admitplan.waitlist.questions import Kind
+from admitplan.waitlist.removals import NO_LONGER_WAITING
 from admitplan.waitlist.updates import UNDATED_BOOKING, FileFacts, updated_entry
 
 LEAVE = "leave"
@@ -131,7 +133,7 @@ def _act(tx: Tx, decision: Decision, entry: Entry, answer: str, note: str) -> No
     match answer:
         case "remove" | "remove-double":
             is_dead = decision.kind in (Kind.BOOKED_BUT_DIED, "died")
-            reason = DIED if is_dead else "listed twice" if decision.other else "no longer waiting, by the extract"
+            reason = DIED if is_dead else "listed twice" if decision.other else NO_LONGER_WAITING
             service.take_off(tx, _unbooked(tx, entry, note), reason, note)
         case "unbook":
             _unbooked(tx, entry, note)
@@ -156,7 +158,7 @@ def _has_moved(tx: Tx, entry: Entry, decision: Decision) -> bool:
     return any(
         event.before.get(name) != event.after.get(name)
         for event in waitlist.history(tx, entry.key)
-        if event.before and event.after and not is_import(event)
+        if event.before and event.after and not is_import(event.note)
         if event.at.astimezone(zone).date() >= (decision.since or date.min)
         for name in ("specialty", "procedure")
     )
@@ -229,7 +231,7 @@ def _treated(tx: Tx, entry: Entry, row: ListRow | None, note: str) -> None:
     """On a day that no plan of ours gave them. It counts in that week's outcomes, if the week is still open."""
     day = (row.booked_for if row else entry.booked_for) or current_hospital(tx).today
     if day > current_hospital(tx).today and not row:
-        raise Conflict(f"Patient {entry.patient_id} is booked for {day}, which is still to come.")
+        raise Conflict(f"Patient {entry.patient_id} is booked for {wording.day(day)}, which is still to come.")
     entry = _unbooked(tx, entry, note) if entry.plan_id else entry
     waitlist.save(tx, "booked", [(entry, booked := entry.booked_elsewhere_for(day))], note)
     plan = store.approved_for(tx, monday_of(day))

@@ -24,12 +24,16 @@ _OVERNIGHT = re.compile(r"inpatient|ip|overnight")
 _NOT_STATED = ("unknown", "notknown", "tbc", "tba", "tbd", "u")
 # The NHS code for an intended management with no overnight stay.
 _NO_OVERNIGHT_STAY = "2"
-_POOLED = ("pooled", "pool", "pooledlist", "any", "anysurgeon", "unassigned", "unallocated", "tbc", "tba")
+_POOLED = (
+    *("pooled", "pool", "pooledlist", "any", "anysurgeon", "anyconsultant", "nextavailable", "firstavailable"),
+    *("unassigned", "unallocated", "notassigned", "notallocated", "tbc", "tba"),
+)
 
 
 class Details(NamedTuple):
     procedure: str | None = None
     surgeon: str | None = None
+    is_pooled: bool = False
     needs_sicu: bool | None = None
     treat_by: date | None = None
     urgency_from: date | None = None
@@ -62,8 +66,9 @@ class DetailReader:
         if not (self._has_labels or self._has_more):
             return _NO_DETAILS
         procedure, surgeon = self._procedure(cells.text("procedure")), self._surgeon(cells.text("surgeon"))
+        is_pooled = surgeon is None and self._key(cells.text("surgeon")) in _POOLED
         if not self._has_more:
-            return Details(procedure, surgeon)
+            return Details(procedure, surgeon, is_pooled)
         days = {
             key: cells.read(key, reader)
             for key, reader in self._day.items()
@@ -75,6 +80,7 @@ class DetailReader:
         return Details(
             procedure,
             surgeon,
+            is_pooled,
             self._needs_sicu(cells),
             min(filter(None, days.values()), default=None),
             urgency_from,

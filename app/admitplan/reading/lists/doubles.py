@@ -16,7 +16,7 @@ from admitplan.reading.values.names import procedures_differ
 Row = ListRow | NotWaiting
 # One person's waiting rows, each with its index, by entry id. Only those with none can be several.
 _Entries = dict[str, list[tuple[int, ListRow]]]
-_COMPARED = [field.name for field in fields(ListRow) if field.name not in ("line", "patient_id", "entry_id")]
+_COMPARED = [one.name for one in fields(ListRow) if one.name not in ("line", "patient_id", "entry_id", "is_pooled")]
 # With so many different entry ids that are hardly ever shared, even 7 is a system's id.
 _SERIAL_IDS = 10
 _FEWEST_ROWS_TO_SHOW_REUSE = 5

@@ -6,6 +6,7 @@ from functools import cache
 from typing import Literal
 
 from admitplan.basics.fields import MAX_EXPECTED_MINUTES, MAX_NOT_READY_DAYS, MAX_SICU_DAYS
+from admitplan.basics.wording import day
 from admitplan.reading.cells import Unreadable, quoted, short_label
 from admitplan.reading.lists.absences import AbsenceReader
 from admitplan.reading.lists.details import DetailReader
@@ -76,8 +77,8 @@ class RowReader:
         if listed_on and listed_on > self._latest_listing:
             cells.refuse("listed_on", f"{quoted(cells.text('listed_on'))} is years in the future")
         if listed_on and not_ready_days and not_ready_days > (waited := max((self._today - listed_on).days + 1, 0)):
-            written = quoted(cells.text("not_ready_days"))
-            cells.refuse("not_ready_days", f"{written} is more than the {waited:,} days on the list since {listed_on}")
+            written, since = quoted(cells.text("not_ready_days")), day(listed_on)
+            cells.refuse("not_ready_days", f"{written} is more than the {waited:,} days on the list since {since}")
         if minutes and minutes < 1:
             cells.refuse("expected_minutes", f"{quoted(cells.text('expected_minutes'))} is less than a minute")
         if cells.faults or not (patient_id and specialty and urgency and listed_on):
@@ -105,6 +106,7 @@ class RowReader:
             treat_by=details.treat_by,
             urgency_from=details.urgency_from,
             short_notice=details.short_notice,
+            is_pooled=details.is_pooled,
         )
 
     def clues(self, cells: RowCells) -> tuple[str | None, date | None]:

@@ -6,6 +6,7 @@ from datetime import date
 from functools import cache, partial
 from typing import NamedTuple
 
+from admitplan.basics import wording
 from admitplan.basics.fields import name_key
 from admitplan.reading.cells import Unreadable, is_null, quoted
 from admitplan.reading.mappings import IGNORE, Mappings, by_word, column_value, word_key
@@ -133,7 +134,8 @@ class StandingReader:
     def _holds(self, sign: Sign, cells: RowCells, listed_on: date | None) -> bool:
         if sign.day and listed_on and sign.day < listed_on and sign.status != "died":
             said = f"{quoted(sign.cell)} in {quoted(self._table.label(sign.key))}"
-            cells.refuse(sign.key, f"{said} is before the listing on {listed_on}. It may be about an earlier entry")
+            listed = wording.day(listed_on)
+            cells.refuse(sign.key, f"{said} is before the listing on {listed}. It may be about an earlier entry")
             return False
         return True
 
@@ -148,10 +150,11 @@ class StandingReader:
 
     def _reason(self, sign: Sign) -> str:
         # It is stored with the entry, so it quotes no free text.
-        if sign.key == "status":
-            return f"the file says {quoted(sign.cell)}"
-        when = f" on {sign.day}" if sign.day else ""
-        return f"the file says {sign.status!r}{when}, in {quoted(self._table.label(sign.key))}"
+        if sign.key != "status":
+            return f"the file says {sign.status!r}, in {quoted(self._table.label(sign.key))}"
+        # Reports read its meaning from it, long after a mapping may have changed.
+        is_plain = match_status(sign.cell) == sign.status
+        return f"the file says {f'{sign.status!r}, as ' * (not is_plain)}{quoted(sign.cell)}"
 
     def _sign(self, key: str, cell: str) -> Sign | None:
         name, label = field_of(key), self._table.label(key)
