@@ -42,9 +42,9 @@ class Pair(Generic[Row]):
     def __init__(self, row: Row, entry: Entry, specialty: str, others: Sequence[Entry], by_procedure: bool) -> None:
         self.row: Row = row
         self.entry, self._others = entry, others
-        self._entry_ids = id_key(row.entry_id or ""), id_key(entry.entry_id)
+        self._entry_ids = id_key(row.entry_id) if row.entry_id else "", entry.entry_id and id_key(entry.entry_id)
         self.is_open = entry.status in OPEN
-        self.same_person = id_key(row.patient_id or "") == entry.person
+        self.same_person = row.patient_id == entry.patient_id or id_key(row.patient_id or "") == entry.person
         self.same_specialty = row.specialty == specialty
         self.same_date = row.listed_on == entry.listed_on
         # Also where neither has an entry id.
@@ -222,21 +222,31 @@ class StoredEntries:
             if entry.entry_id and names_one_entry(entry.entry_id):
                 self._by_entry_id[id_key(entry.entry_id)].append(entry)
 
-    def match(self, rows: Sequence[Row], cases: Iterable[Case[Row]]) -> list[Match | None]:
+    def match(self, rows: Sequence[Row], cases: Sequence[Case[Row]]) -> list[Match | None]:
         matches: list[Match | None] = [None] * len(rows)
-        unmatched = {index: pairs for index, row in enumerate(rows) if (pairs := self._pairs(row))}
+        unmatched: dict[int, list[Pair[Row]]] = {}
+        for index, row in enumerate(rows if self._by_number else ()):
+            pairs = self._pairs(row)
+            # The usual row is settled at once, so that a long list never holds a pair for each.
+            if len(pairs) == 1 and cases[0].verdict == Verdict.SAME and self._claims(pairs[0], cases[0]):
+                matches[index] = Match(Verdict.SAME, [pairs[0].entry])
+            elif pairs:
+                unmatched[index] = pairs
         for case in cases:
             for index, pairs in list(unmatched.items()):
                 if met := [pair for pair in pairs if pair.entry.key not in self._claimed and case.applies(pair)]:
                     matches[index] = self._settle(case.verdict, met, unmatched.pop(index))
         return matches
 
-    def of_person(self, patient_id: str) -> list[Entry]:
-        return [entry for entry in self._by_number.get(bare_key(patient_id), ()) if entry.person == id_key(patient_id)]
+    def under_number(self, patient_id: str) -> tuple[list[Entry], list[Entry]]:
+        """The person's entries, and those under the same id but for leading zeros."""
+        if not (entries := self._by_number and self._by_number.get(bare_key(patient_id))):
+            return [], []
+        person = id_key(patient_id)
+        return [e for e in entries if e.person == person], [e for e in entries if e.person != person]
 
-    def namesakes(self, patient_id: str) -> list[Entry]:
-        """Under the same id but for leading zeros."""
-        return [entry for entry in self._by_number.get(bare_key(patient_id), ()) if entry.person != id_key(patient_id)]
+    def keep_person(self, patient_id: str) -> None:
+        self.keep(self.under_number(patient_id)[0])
 
     def keep(self, entries: Iterable[Entry]) -> None:
         """Count these as present in the file."""
@@ -251,6 +261,13 @@ class StoredEntries:
         # An entry id that many have is a label after all.
         everyone = [*related, *(entry for entry in sharers if entry not in related)] if len(sharers) <= 3 else related
         return [Pair(row, entry, self._specialties[entry.specialty], related, self._by_procedure) for entry in everyone]
+
+    def _claims(self, pair: Pair[Row], case: Case[Row]) -> bool:
+        if pair.entry.key in self._claimed or not case.applies(pair):
+            return False
+        self._claimed.add(pair.entry.key)
+        self._present.add(pair.entry.key)
+        return True
 
     def _settle(self, verdict: Verdict, met: list[Pair[Row]], pairs: list[Pair[Row]]) -> Match:
         # Treatment outweighs whatever else became of a listing. One person may be stored under two spellings.

@@ -68,11 +68,11 @@ class _Reconciler:
             self._open[entry.person][id_key(entry.entry_id)] = entry
         # The ended entries that a row has restored or explained.
         self._revisited: set[int] = set()
-        # The specialty of each of a person's rows that have no entry id. Several are separate operations.
+        # The specialties of a person's rows that have no entry id. A reading spells each person in one way.
         self._unnamed: dict[str, list[str]] = defaultdict(list)
         for row in reading.rows:
             if not row.entry_id:
-                self._unnamed[id_key(row.patient_id)].append(row.specialty)
+                self._unnamed[row.patient_id].append(row.specialty)
 
     def run(self) -> Changes:
         changes, reading = self._changes, self._reading
@@ -82,11 +82,11 @@ class _Reconciler:
             try:
                 changes.outcomes.append(RowOutcome(row.line, row.patient_id, *self._waiting(row, match)))
             except Unreadable as error:
-                self._stored.keep(self._stored.of_person(row.patient_id))
+                self._stored.keep_person(row.patient_id)
                 changes.faults.append(Fault(str(error), "patient_id", row.line))
                 changes.outcomes.append(RowOutcome(row.line, row.patient_id, "faulty", str(error)))
         for patient_id in reading.faulty_patients.values():
-            self._stored.keep(self._stored.of_person(patient_id))
+            self._stored.keep_person(patient_id)
         changes.warnings += self._booked.warnings()
         self._not_waiting()
         if self._mode == "full-list":
@@ -129,25 +129,24 @@ class _Reconciler:
         return self._ended(entry, row)
 
     def _new(self, row: ListRow) -> tuple[Outcome, str]:
-        known = self._stored.of_person(row.patient_id)
+        known, namesakes = self._stored.under_number(row.patient_id)
         added = new_entry(replace(row, patient_id=known[-1].patient_id) if known else row, self._today)
         if derived := self._derived_id(row):
             self._open[added.person][id_key(derived)] = added = added._replace(entry_id=derived)
         elif known and (rival := self._open[added.person].get(id_key(added.entry_id))):
             return self._ask(doubts.other_specialty(row, rival))
-        if namesake := next(
-            (e for e in self._stored.namesakes(row.patient_id) if e.status in OPEN and not known), None
-        ):
+        if namesakes and not known and (namesake := next((e for e in namesakes if e.status in OPEN), None)):
             self._changes.warnings.append(doubts.namesake(row, namesake))
         self._changes.added.append(added)
         booked = f", booked for {day(row.booked_for)}" if row.booked_for else ""
         return "added", f"{row.specialty}, {row.urgency}, listed on {day(row.listed_on)}{booked}"
 
     def _derived_id(self, row: ListRow) -> str | None:
-        person = id_key(row.patient_id)
-        if row.entry_id or len(specialties := self._unnamed[person]) == 1:
+        if row.entry_id or len(specialties := self._unnamed[row.patient_id]) == 1:
             return None
-        return derived_entry_id(row, self._open[person], by_procedure=specialties.count(row.specialty) > 1)
+        return derived_entry_id(
+            row, self._open[id_key(row.patient_id)], by_procedure=specialties.count(row.specialty) > 1
+        )
 
     def _open_entry(self, entry: Entry, row: ListRow) -> tuple[Outcome, str]:
         self._changes.confirmed.add(entry.key)
@@ -258,8 +257,10 @@ class _Reconciler:
             self._changes.explained.append((entry, found_operated(entry, row.ended_on, row.reason)))
 
     def _died(self, row: NotWaiting) -> None:
-        own = [entry for entry in self._stored.of_person(row.patient_id or "") if entry.status in OPEN]
-        namesakes = [entry for entry in self._stored.namesakes(row.patient_id or "") if entry.status in OPEN]
+        own, namesakes = (
+            [entry for entry in entries if entry.status in OPEN]
+            for entries in self._stored.under_number(row.patient_id or "")
+        )
         [match] = self._stored.match([row], NOT_WAITING[-1:])
         for entry in own:
             if booking := self._state.bookings.get(entry.key):

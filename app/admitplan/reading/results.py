@@ -15,7 +15,8 @@ from admitplan.reading.values.outcomes import CancellationReason, Outcome
 Why = Literal["booked", "treated", "removed", "emergency", "ignored"]
 
 
-@dataclass(frozen=True, slots=True)
+# Not frozen: that makes each row several times slower to build, and a list has tens of thousands.
+@dataclass(slots=True)
 class ListRow:
     """An open entry. None stands where the file does not say."""
 

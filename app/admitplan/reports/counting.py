@@ -32,7 +32,6 @@ class Count:
         order = np.argsort(queue_places(every, wanted), kind="stable")
         self._spells = Spell(*ledger.spells.take(wanted[order], axis=1))
         self._seasons: dict[int, tuple[Positions, Spell[Numbers]]] = {}
-        self._is_in_turn = self._in_turn()
 
         work = Work(*ledger.work)
         work_groups = work.group.astype(np.min_scalar_type(len(is_chosen)))
@@ -41,6 +40,7 @@ class Count:
         # Where each group's run begins.
         self._spell_runs = np.searchsorted(self._spells.group, np.arange(len(is_chosen)))
         self._work_runs = np.searchsorted(Work(*self._work).group, np.arange(len(is_chosen)))
+        self._is_in_turn = self._in_turn()
 
     def total(self) -> dict[str, Any]:
         of_list = self._of_list(self._spells, self._is_in_turn, self._among(self._groups), self._since, self._until)
@@ -105,31 +105,29 @@ class Count:
         left = np.flatnonzero(_left(spells, since, until))
         went_to = spells.went_to[left]
         treated, removed = left[went_to == TREATED], went_to[~is_among[went_to] & (went_to != TREATED)]
-        listed = np.flatnonzero((spells.first <= until) & (spells.last > until))
-        waiting = listed[spells.is_suspended[listed] == 0]
-
-        def breach_days(own: Positions, on: Numbers | int) -> Numbers:
-            return self._limits.breach_days(spells.group[own], spells.limit_start[own], on)
-
-        waits = np.sort(np.maximum(until - spells.clock_start[waiting], 0))
-        treated_waits = np.sort(spells.ended_on[treated] - spells.clock_start[treated])
-        in_time = np.count_nonzero(spells.ended_on[treated] <= breach_days(treated, spells.last[treated]))
+        is_listed = (spells.first <= until) & (spells.last > until)
+        listed, waiting = np.count_nonzero(is_listed), np.flatnonzero(is_listed & (spells.is_suspended == 0))
+        in_time_from = self._limits.first_starts_in_time(until).take(spells.group.take(waiting))
+        waits = _Waits(until - spells.clock_start.take(waiting))
+        treated_waits = _Waits(spells.ended_on[treated] - spells.clock_start[treated])
+        breaches = self._limits.breach_days(spells.group[treated], spells.limit_start[treated], spells.last[treated])
+        in_time = np.count_nonzero(spells.ended_on[treated] <= breaches)
         in_their_turn = np.count_nonzero(in_turn[treated])
         return {
             "start": np.count_nonzero((spells.first < since) & (spells.last >= since)),
             "added": len(added),
             "treated": len(treated),
             "removed": len(removed),
-            "end": len(listed),
+            "end": listed,
             "moved_in": np.count_nonzero(added != OUTSIDE),
             "moved_out": np.count_nonzero(removed != REMOVED),
-            "suspended": len(listed) - len(waiting),
-            "overdue": np.count_nonzero(breach_days(waiting, until) < until),
-            "median_wait_days": _median(waits),
-            "p90_wait_days": _p90(waits),
-            "longest_wait_days": waits.max(initial=0),
-            "treated_median_wait_days": _median(treated_waits),
-            "treated_p90_wait_days": _p90(treated_waits),
+            "suspended": listed - len(waiting),
+            "overdue": np.count_nonzero(spells.limit_start.take(waiting) < in_time_from),
+            "median_wait_days": waits.median,
+            "p90_wait_days": waits.p90,
+            "longest_wait_days": waits.longest,
+            "treated_median_wait_days": treated_waits.median,
+            "treated_p90_wait_days": treated_waits.p90,
             "treated_in_time": in_time,
             "in_time_share": _share(int(in_time), len(treated)),
             "treated_in_turn": in_their_turn,
@@ -139,6 +137,10 @@ class Count:
     def _in_turn(self) -> Mask:
         """Where a group has n operations in a week, those with fewer than n longer waiters are in turn."""
         in_turn = np.zeros(len(self._spells.key), np.bool_)
+        places = queue_places(self._spells)
+        # For each spell, the first of its group with as long a wait.
+        is_first = np.diff(places, prepend=-1) != 0
+        first_equals = np.maximum.accumulate(np.arange(len(places)) * is_first)
         ends = self._spells.last[_left(self._spells, self._since, self._until)]
         first, last = int(ends.min(initial=self._until)), int(ends.max(initial=0))
         for monday in range(first - (first - 1) % 7, last + 1, 7):
@@ -146,9 +148,9 @@ class Count:
             own, spells = self._season_of(since)
             is_treated = _left(spells, since, until) & (spells.went_to == TREATED)
             treated, queue = np.flatnonzero(is_treated), np.flatnonzero(is_treated | _clock_runs(spells, until))
-            places, groups = queue_places(spells, queue), spells.group[treated]
-            theirs = queue_places(spells, treated)
-            ahead = np.searchsorted(places, theirs) - np.searchsorted(places, theirs >> 32 << 32)
+            groups = spells.group[treated]
+            ahead = queue.searchsorted(own.searchsorted(first_equals[own[treated]]))
+            ahead -= queue.searchsorted(own.searchsorted(self._spell_runs))[groups]
             in_turn[own[treated]] = ahead < np.bincount(groups)[groups]
         return in_turn
 
@@ -159,6 +161,16 @@ class Count:
             own = np.flatnonzero((self._spells.first <= first + _SEASON_DAYS + 31) & (self._spells.last >= first))
             self._seasons[first] = own, Spell(*(column.take(own) for column in self._spells))
         return self._seasons[first]
+
+
+class _Waits:
+    """Tallied by the day, which is several times quicker than sorting them."""
+
+    def __init__(self, days: Numbers) -> None:
+        size, up_to = len(days), np.bincount(np.maximum(days, 0)).cumsum()
+        low, high, p90 = up_to.searchsorted([(size - 1) // 2, size // 2, (9 * size - 1) // 10], side="right").tolist()
+        self.median, self.p90 = ((low + high) / 2, p90) if size else (None, None)
+        self.longest = max(len(up_to) - 1, 0)
 
 
 def _of_weeks(rows: NDArray[np.float64]) -> dict[str, Any]:
@@ -183,14 +195,6 @@ def _left(spells: Spell[Numbers], since: int, until: int) -> Mask:
 def _clock_runs(spells: Spell[Numbers], day: int) -> Mask:
     is_running: Mask = (spells.first <= day) & (spells.last > day) & (spells.is_suspended == 0)
     return is_running
-
-
-def _median(in_order: Numbers) -> float | None:
-    return float(in_order[(len(in_order) - 1) // 2] + in_order[len(in_order) // 2]) / 2 if len(in_order) else None
-
-
-def _p90(in_order: Numbers) -> int | None:
-    return int(in_order[(9 * len(in_order) - 1) // 10]) if len(in_order) else None
 
 
 def _share(part: float, whole: float) -> float | None:

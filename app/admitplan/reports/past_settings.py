@@ -41,11 +41,20 @@ class Limits(NamedTuple):
 
     def breach_days(self, groups: Numbers, starts: Numbers, on: Numbers | int) -> Numbers:
         """`breach_date` as day numbers, under the limits in force at the end of the day `on`. Day 1 is a Monday."""
-        era = np.maximum(np.searchsorted(self.first_days, on, side="right") - 1, 0)
-        cells = era * self.days.shape[1] + groups
+        cells = self._era(on) * self.days.shape[1] + groups
         days, weeks = self.days.take(cells), self.weeks.take(cells)
         breaches: Numbers = np.where(days > 0, starts + days, 7 * ((starts - 1) // 7 + weeks + 1))
         return breaches
+
+    def first_starts_in_time(self, on: int) -> Numbers:
+        """For each group: whoever's limit began before this day is overdue on that one."""
+        days, weeks = self.days[self._era(on)], self.weeks[self._era(on)]
+        starts: Numbers = np.where(days > 0, on - days, 7 * ((on - 1) // 7 - weeks) + 1)
+        return starts
+
+    def _era(self, on: Numbers | int) -> NDArray[np.intp]:
+        era: NDArray[np.intp] = np.maximum(np.searchsorted(self.first_days, on, side="right") - 1, 0)
+        return era
 
 
 class PastSettings(BaseModel):

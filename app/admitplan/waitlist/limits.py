@@ -50,9 +50,11 @@ def breach_day(document: HospitalDocument) -> ColumnElement[int]:
 
 def regraded(before: Entry, after: Entry, document: HospitalDocument, today: date) -> Entry:
     """`after`, with the day from which a new urgency counts. Raising an urgency never puts a patient's date back."""
+    if before.urgency == after.urgency:
+        return after
     groups = [s.group(e.urgency) if (s := document.specialty(e.specialty)) else None for e in (before, after)]
     old, new = groups
-    if before.urgency == after.urgency or old is None or new is None:
+    if old is None or new is None:
         return after
     is_raised = new.urgency > old.urgency
     if after.urgency_from == before.urgency_from:

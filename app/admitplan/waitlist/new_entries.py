@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from datetime import date
 from itertools import count
+from operator import attrgetter
 
 from admitplan.basics.fields import MAX_IDENTIFIER_LENGTH
 from admitplan.basics.identity import id_key
@@ -22,6 +23,7 @@ DETAILS = (
     "urgency_from",
     "short_notice",
 )
+details_of = attrgetter(*DETAILS)
 AWAITING_PRE_OP = not_before(None, "pre-op")
 
 
@@ -36,7 +38,7 @@ def new_entry(listing: ListRow | NewEntry, today: date) -> Entry:
         entry_id=listing.entry_id or "",
         not_ready_days=listing.not_ready_days or 0,
         typed_in=isinstance(listing, NewEntry),
-        **{name: getattr(listing, name) for name in DETAILS},
+        **dict(zip(DETAILS, details_of(listing), strict=True)),
     )
     if periods := _periods(listing, today):
         entry = entry.with_periods(periods, today)

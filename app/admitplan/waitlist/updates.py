@@ -3,12 +3,13 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 from admitplan.basics.periods import Period
 from admitplan.basics.wording import day, number, yes_or_no
 from admitplan.reading import ListRow
 from admitplan.waitlist.entry import Entry, is_not_before, not_before, period_in_words
-from admitplan.waitlist.new_entries import AWAITING_PRE_OP, DETAILS, source_of
+from admitplan.waitlist.new_entries import AWAITING_PRE_OP, DETAILS, details_of, source_of
 
 UNDATED_BOOKING = not_before(None, "undated booking")
 CLEARED_BY_A_BLANK = ("surgeon", "needs_sicu", "short_notice")
@@ -57,6 +58,15 @@ def blanked(entry: Entry, row: ListRow, fields: Collection[str]) -> list[str]:
 def updated_entry(entry: Entry, row: ListRow, file: FileFacts, kept: Collection[Period] = ()) -> Entry:
     """`kept` has the suspensions that a planner has chosen to keep, whatever a file says."""
     keeps_group = row.urgency_is_fallback and entry.specialty == row.specialty
+    # Most rows of a weekly extract say nothing new.
+    said = {} if details_of(row) == details_of(entry) else _new_details(entry, row, file)
+    listing = row.specialty, entry.urgency if keeps_group else row.urgency, row.listed_on
+    if said or listing != (entry.specialty, entry.urgency, entry.listed_on):
+        entry = entry._replace(specialty=listing[0], urgency=listing[1], listed_on=listing[2], **said)
+    return with_availability(entry, row, file, kept)
+
+
+def _new_details(entry: Entry, row: ListRow, file: FileFacts) -> dict[str, Any]:
     said = {name: value for name in DETAILS if (value := getattr(row, name)) is not None}
     said |= {name: None for name in blanked(entry, row, file.fields) if name not in file.typed.get(entry.key, ())}
     if row.is_pooled:
@@ -64,13 +74,7 @@ def updated_entry(entry: Entry, row: ListRow, file: FileFacts, kept: Collection[
     if entry.treat_by and row.treat_by:
         # The earlier one may be a promise made here, after a cancellation.
         said["treat_by"] = min(entry.treat_by, row.treat_by)
-    changed = entry._replace(
-        specialty=row.specialty,
-        urgency=entry.urgency if keeps_group else row.urgency,
-        listed_on=row.listed_on,
-        **said,
-    )
-    return with_availability(changed, row, file, kept)
+    return said
 
 
 def with_availability(entry: Entry, row: ListRow, file: FileFacts, kept: Collection[Period] = ()) -> Entry:

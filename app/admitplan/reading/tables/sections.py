@@ -15,6 +15,7 @@ REMARKS = re.compile(r"comment|\bnotes?\b|remark|bemerk|observa|opmerk|uwagi", r
 _MOST_VALUES_SAMPLED = 100
 # A total or a heading may stand in these columns, and a row may open with "Total hip replacement".
 _NO_SIGN_OF_A_ROW = ("procedure", "surgeon")
+_SURE_SIGNS = ("patient_id", "listed_on", "specialty", "urgency")
 
 
 @dataclass
@@ -38,6 +39,8 @@ class Section:
         self.samples = {at: {} for at, label in enumerate(self.header.labels) if label and at not in self.columns}
         self._sampling = list(self.samples.items())
         self._telling = [(name, at[0]) for name, at in self.header.candidates.items() if name not in _NO_SIGN_OF_A_ROW]
+        signs = [at[0] for name in _SURE_SIGNS if (at := self.header.candidates.get(name))]
+        self.sure_signs = signs if len(signs) == len(_SURE_SIGNS) else None
 
     def read(self, cells: list[str]) -> dict[str, str]:
         return {name: cells[at] if at < len(cells) else "" for name, at in self._telling}
@@ -108,11 +111,11 @@ def read_sections(sheet: Sheet, matcher: HeaderMatcher) -> list[Section]:
 
 def _is_row(section: Section, cells: list[str]) -> bool:
     """Surely a row, even above the header, where sorting a whole sheet can put it."""
-    read = section.read(cells)
-    return (
-        looks_like_id(read.get("patient_id", ""))
-        and looks_like_date(read.get("listed_on", ""))
-        and bool(read.get("specialty") and read.get("urgency"))
+    if section.sure_signs is None or len(cells) <= max(section.sure_signs):
+        return False
+    patient_id, listed_on, specialty, urgency = section.sure_signs
+    return bool(
+        cells[specialty] and cells[urgency] and looks_like_id(cells[patient_id]) and looks_like_date(cells[listed_on])
     )
 
 
