@@ -6,6 +6,7 @@ from typing import Literal
 
 from admitplan.basics.errors import BadInput, Fault
 from admitplan.basics.periods import Period
+from admitplan.basics.wording import counted
 from admitplan.hospital.schedule import Block
 from admitplan.reading.mappings import SeparateBy
 from admitplan.reading.tables.table import Column
@@ -174,5 +175,4 @@ class ListReading(Reading):
 
     def require_clean(self) -> None:
         if self.faults:
-            count = len(self.faults)
-            raise BadInput(f"The list has {count:,} fault{'s' * (count != 1)}, and was not used.", self.faults)
+            raise BadInput(f"The list has {counted(len(self.faults), 'fault')}, and was not used.", self.faults)

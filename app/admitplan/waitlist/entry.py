@@ -27,11 +27,18 @@ Booking = tuple[date, date | None]
 
 
 _DEATH = re.compile(r"\b(died|dead|death|deceased|passed away)\b", re.I)
+_RELATIVE = r"(?:wife|husband|spouse|partner|mother|father|parent|son|daughter|child|sister|brother|relative|carer)"
+_NOT_THEIR_DEATH = re.compile(
+    rf"\b{_RELATIVE}(?:['’]?s)? (?:has |just |recently )*(?:died|death|passed away)"
+    rf"|\bdeath (?:of|in) (?:\w+ )?(?:{_RELATIVE}|family)|\b(?:not|risk of|fear of|family) (?:dead|deceased|death)",
+    re.I,
+)
 DIED = "died"
 
 
 def is_death(reason: str | None) -> bool:
-    return bool(reason and _DEATH.search(reason))
+    """A reason is free text, and a death ends all of a person's entries: "declined, wife died" must not."""
+    return bool(reason and _DEATH.search(reason) and _DEATH.search(_NOT_THEIR_DEATH.sub("", reason)))
 
 
 def not_before(day: date | None, source: Source) -> Period:

@@ -39,6 +39,7 @@ _WHERE_USED = (
     "short_notice",
     "periods",
 )
+_HELD = {UNDATED_BOOKING: "booked", AWAITING_PRE_OP: "awaiting pre-op"}
 
 
 def export_list(tx: Tx, wanted: Search) -> Export:
@@ -51,17 +52,9 @@ def export_list(tx: Tx, wanted: Search) -> Export:
 
 
 def _row(entry: Entry, document: HospitalDocument, today: date) -> dict[str, Cell]:
-    status = str(entry.status)
-    if status == Status.WAITING and entry.periods:
-        status = (
-            "booked"
-            if UNDATED_BOOKING in entry.periods
-            else "awaiting pre-op"
-            if AWAITING_PRE_OP in entry.periods
-            else status
-        )
+    held = (word for period, word in _HELD.items() if entry.status == Status.WAITING and period in entry.periods)
     return entry._asdict() | {
-        "status": status,
+        "status": next(held, str(entry.status)),
         # In a file, not-ready days are the total so far, with those of a running suspension.
         "not_ready_days": entry.stopped_days(today),
         "periods": format_periods(period for period in entry.periods if period.start > EARLIEST_DATE) or None,

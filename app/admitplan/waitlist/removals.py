@@ -13,7 +13,8 @@ from admitplan.waitlist.entry import Entry
 # Looked for when the patient turns up again.
 ABSENT = "absent from the extract"
 NO_LONGER_WAITING = "no longer waiting, by the extract"
-IN_THEATRE_LOG = "the file says 'treated', in the theatre log"
+OPERATED = "the file says 'treated'"
+IN_THEATRE_LOG = f"{OPERATED}, in the theatre log"
 _FILE_SAYS = re.compile(r"""the file says (['"])(.*?)\1""")
 
 

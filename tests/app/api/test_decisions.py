@@ -254,3 +254,41 @@ def test_a_wrong_answer_or_a_settled_decision_is_refused(api):
     api.post(path, {"answer": "add"})
     api.post(path, {"answer": "add"}, expect=404)
     assert api.count("waiting") == 2
+
+
+@pytest.mark.parametrize(
+    ("cells", "status"), [({"booked_for": "2027-01-05"}, "booked"), ({"status": "hold"}, "suspended")]
+)
+def test_an_answer_applies_all_that_the_row_said(api, cells, status):
+    api.send([patient("moved"), patient("OLD", entry_id="WL100"), patient("back")])
+    api.post("/patients/back/remove", {"reason": "declined"})
+    rows = [patient("moved", "Urology"), patient("NEW", entry_id="WL100"), patient("back")]
+    api.send([row | cells for row in rows], "arrivals")
+    for kind, answer in ("other-specialty", "move"), ("other-id", "merge"), ("removed-but-waiting", "restore"):
+        api.settle(kind, answer)
+    assert [api.status(row["patient_id"]) for row in rows] == [status] * 3
+
+
+def test_a_waiting_row_outlasts_its_merger_with_a_removed_entry_and_another_operation_taking_its_place(api):
+    api.send([patient("0417")])
+    api.post("/patients/0417/remove", {"reason": "declined"})
+    api.send([patient("417", waited=3)], "arrivals")
+    api.settle("other-id", "merge")
+    api.add(patient("417", "Urology"))
+    api.settle("removed-but-waiting", "restore")
+    assert on_the_list(api) == [("417", "ENT"), ("417", "Urology")]
+
+
+def test_somebody_elses_death_ends_only_the_one_entry(api):
+    reasons = ["declined, wife has died", "death in the family", "risk of death too high", "son rang: she has died"]
+    api.send([patient("1", entry_id=name) for name in "abcde"])
+    for name, reason, left in zip("abcd", reasons, (4, 3, 2, 0), strict=True):
+        api.post("/patients/1/remove", {"reason": reason}, params={"entry_id": name})
+        assert api.count("waiting") == left
+
+
+def test_a_doubtful_row_marked_done_counts_as_treated_once_the_planner_agrees(api):
+    api.send([patient("1", waited=4)])
+    api.send([patient("1", waited=3, status="Done")], "arrivals")
+    api.settle("maybe-gone", "remove")
+    assert (api.status("1"), api.get("/reports")["total"]["treated"]) == ("removed", 1)

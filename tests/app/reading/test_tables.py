@@ -254,3 +254,10 @@ def test_a_struck_row_is_told_in_every_format(make):
 def test_an_id_is_a_date_only_if_all_of_its_shape_are():
     assert read(f"{HEADER}\n17/11/2185,ENT,1,2026-11-03").faults[0].field == "patient_id"
     assert len(understood(f"{HEADER}\n2185-11-17,ENT,1,2026-11-03\n2185-44-17,ENT,1,2026-11-03")) == 2
+
+
+@pytest.mark.parametrize(("column", "is_told"), [("Procedure", True), ("Name", False)])
+def test_text_that_another_code_page_garbles_is_warned_of_where_it_is_read(column, is_told):
+    text = f"patient_id,specialty,urgency,listed_on,{column}\n1,ENT,Cat 2,2026-12-01,Септопластика"
+    assert ["garbled" in warning for warning in read(text.encode("cp1251")).warnings] == [True] * is_told
+    assert read(text.encode()).warnings == []

@@ -15,7 +15,7 @@ from admitplan.plans.decisions.answers import KINDS
 from admitplan.plans.decisions.listing import open_decisions
 from admitplan.plans.week.model import Model
 from admitplan.waitlist import service, store
-from admitplan.waitlist.entry import Entry, period_in_words
+from admitplan.waitlist.entry import Entry, is_death, period_in_words
 from admitplan.waitlist.export import export_list
 from admitplan.waitlist.inputs import NewEntry, Removal, Resumption, Suspension
 from admitplan.waitlist.limits import breach_date
@@ -127,7 +127,10 @@ def take_step(visit: Planner, key: Id, step: Literal["suspend", "resume", "remov
     form, act = _STEPS[step]
     entry = act(visit.tx, store.get(visit.tx, key), parse_form(form, visit.form))
     follow_list(visit.tx)
-    return redirect(visit, f"/patients/{key}", f"Saved. Patient {entry.patient_id} is {entry.status}.")
+    notice = f"Saved. Patient {entry.patient_id} is {entry.status}."
+    if is_death(entry.removal_reason) and len(store.of_person(visit.tx, entry.patient_id)) > 1:
+        notice += " As they have died, none of their other entries stays on the list."
+    return redirect(visit, f"/patients/{key}", notice)
 
 
 def _could_come(model: Model, entry: Entry, week: date) -> bool:

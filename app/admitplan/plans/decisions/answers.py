@@ -11,21 +11,23 @@ from admitplan.basics.weeks import monday_of
 from admitplan.db.database import Tx
 from admitplan.events.log import Happening, record
 from admitplan.hospital.versions import current_hospital
+from admitplan.imports import doubts
 from admitplan.plans import store
 from admitplan.plans.booking import amendments, outcomes
 from admitplan.plans.decisions.listing import Decision, double_id, open_decisions
 from admitplan.plans.inputs import EntryResult
 from admitplan.plans.models import Stage
 from admitplan.reading import ListRow
+from admitplan.reading.values.names import procedures_differ
 from admitplan.waitlist import questions, service
 from admitplan.waitlist import store as waitlist
-from admitplan.waitlist.entry import DIED, OPEN, Entry, Status
+from admitplan.waitlist.entry import DIED, OPEN, UNBOOKED, Entry, Status
 from admitplan.waitlist.names import exact_names
 from admitplan.waitlist.new_entries import derived_entry_id, new_entry
 from admitplan.waitlist.origins import is_import
 from admitplan.waitlist.questions import Kind
-from admitplan.waitlist.removals import NO_LONGER_WAITING
-from admitplan.waitlist.updates import UNDATED_BOOKING, FileFacts, updated_entry
+from admitplan.waitlist.removals import NO_LONGER_WAITING, OPERATED, says_operated
+from admitplan.waitlist.updates import UNDATED_BOOKING, FileFacts, updated_entry, with_availability
 
 LEAVE = "leave"
 _COMING = {
@@ -132,9 +134,7 @@ def _act(tx: Tx, decision: Decision, entry: Entry, answer: str, note: str) -> No
         )
     match answer:
         case "remove" | "remove-double":
-            is_dead = decision.kind in (Kind.BOOKED_BUT_DIED, "died")
-            reason = DIED if is_dead else "listed twice" if decision.other else NO_LONGER_WAITING
-            service.take_off(tx, _unbooked(tx, entry, note), reason, note)
+            service.take_off(tx, _unbooked(tx, entry, note), _removal_reason(decision), note)
         case "unbook":
             _unbooked(tx, entry, note)
         case "put-back" if entry.plan_id:
@@ -152,6 +152,14 @@ def _act(tx: Tx, decision: Decision, entry: Entry, answer: str, note: str) -> No
             _apply_row(tx, entry, row, answer, note)
 
 
+def _removal_reason(decision: Decision) -> str:
+    if decision.kind in (Kind.BOOKED_BUT_DIED, "died"):
+        return DIED
+    if decision.kind == Kind.MAYBE_GONE and says_operated(decision.text):
+        return OPERATED
+    return "listed twice" if decision.other else NO_LONGER_WAITING
+
+
 def _has_moved(tx: Tx, entry: Entry, decision: Decision) -> bool:
     """Two rows may each be taken for one entry. Moving it to both would lose the first."""
     zone = current_hospital(tx).document.zone
@@ -167,21 +175,20 @@ def _has_moved(tx: Tx, entry: Entry, decision: Decision) -> bool:
 def _apply_row(tx: Tx, entry: Entry, row: ListRow, answer: str, note: str) -> None:
     hospital = current_hospital(tx)
     specialty, urgency = exact_names(hospital.document, row.specialty, row.urgency)
-    # The row may be weeks old by now, so its total of not-ready days must not undo later ones.
-    row, file = replace(row, specialty=specialty, urgency=urgency), FileFacts(hospital.today, sent_before=True)
+    row = replace(row, specialty=specialty, urgency=urgency)
     match answer:
         case "add":
             added = _add(tx, row, note)
             questions.leave(tx, double_id(entry, added), "double", added.key, hospital.today)
         case "move":
-            entry = _unbooked(tx, entry, note)
-            waitlist.save(tx, "changed", [(entry, updated_entry(entry, row, file))], note)
+            _take_row(tx, _unbooked(tx, entry, note), row, note)
         case "merge":
             _merge(tx, entry, row.patient_id, note)
+            _after_merging(tx, waitlist.get(tx, entry.key), row, note)
         case "restore":
-            back = service.restore(tx, entry) if entry.status == Status.REMOVED else entry
+            back = _restored(tx, entry, row, note) if entry.status == Status.REMOVED else entry
             if back.specialty == specialty and back.status in OPEN and back.person == id_key(row.patient_id):
-                waitlist.save(tx, "changed", [(back, updated_entry(back, row, file))], note)
+                _take_row(tx, back, row, note)
             else:
                 _add(tx, row, note)
         case "rebook" if row.booked_for:
@@ -193,6 +200,39 @@ def _apply_row(tx: Tx, entry: Entry, row: ListRow, answer: str, note: str) -> No
             waitlist.save(
                 tx, "suspended", [(entry, entry.with_periods([*others, *(row.periods or ())], hospital.today))], note
             )
+
+
+def _take_row(tx: Tx, entry: Entry, row: ListRow, note: str) -> None:
+    # The row may be weeks old by now, so its total of not-ready days must not undo later ones.
+    after = updated_entry(entry, row, FileFacts(current_hospital(tx).today, sent_before=True))
+    if row.booked_for and entry.status in UNBOOKED:
+        after = after.booked_elsewhere_for(row.booked_for)
+    waitlist.save(tx, "changed", [(entry, after)], note)
+
+
+def _restored(tx: Tx, entry: Entry, row: ListRow, note: str) -> Entry:
+    """With a new entry id, where another of the person's operations has since taken its own."""
+    taken = {id_key(e.entry_id): e for e in waitlist.of_person(tx, entry.patient_id) if e.status in OPEN}
+    rival = taken.get(id_key(entry.entry_id))
+    if rival and (rival.specialty != entry.specialty or procedures_differ(rival.procedure, entry.procedure)):
+        renamed = entry._replace(entry_id=derived_entry_id(row, taken, by_procedure=rival.specialty == entry.specialty))
+        waitlist.save(tx, "changed", [(entry, renamed)], note)
+        entry = renamed
+    return service.restore(tx, entry)
+
+
+def _after_merging(tx: Tx, entry: Entry, row: ListRow, note: str) -> None:
+    """The row may say that they cannot come, or that they wait although the entry has ended."""
+    today = current_hospital(tx).today
+    if entry.status in UNBOOKED:
+        _take_row(tx, entry, row, note)
+    elif entry.status == Status.BOOKED:
+        after = with_availability(entry, row, FileFacts(today, sent_before=True))
+        waitlist.save(tx, "changed", [(entry, after)], note)
+    elif entry.status == Status.REMOVED:
+        questions.ask(tx, [doubts.removed_but_waiting(row, entry)], today)
+    elif entry.listed_on != row.listed_on:
+        questions.ask(tx, [doubts.second_operation(row, entry)], today)
 
 
 def _add(tx: Tx, row: ListRow, note: str) -> Entry:

@@ -19,7 +19,7 @@ from admitplan.reading.mappings import IGNORE, Mappings, by_word
 from admitplan.reading.tables.headers import HeaderMatcher
 from admitplan.reading.tables.layouts import WAITING_LIST
 from admitplan.reading.tables.sections import Section
-from admitplan.reading.tables.table import Meanings, Table, append_section, missing_column
+from admitplan.reading.tables.table import Meanings, Table, append_section, missing_column, warn_of_another_alphabet
 
 # In the order of `request_cells`. The user's own mappings come before these.
 _COLUMNS = {
@@ -83,6 +83,7 @@ def read_requests(content: bytes, mappings: Mappings, meanings: Meanings, today:
             | dict(zip(_COLUMNS, [*cells, "true" * (start is not None), start or ""], strict=True))
         )
     _fill(table, requests, rows, mappings, meanings)
+    warn_of_another_alphabet(table, content)
     table.misshapen = problems
     if not resources.has_lines:
         table.notes.append("The file is FHIR. A line here is the number of a resource in it.")

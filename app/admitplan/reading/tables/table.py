@@ -5,8 +5,10 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from admitplan.basics.errors import BadInput, Fault
+from admitplan.basics.wording import some
 from admitplan.reading.cells import is_null, quoted
 from admitplan.reading.formats import open_sheets
+from admitplan.reading.formats.encoding import is_in_another_alphabet
 from admitplan.reading.limits import check_size
 from admitplan.reading.mappings import ALL_SHEETS, Mappings
 from admitplan.reading.tables.headers import HeaderMatcher, Layout, field_of
@@ -95,8 +97,22 @@ def read_table(content: bytes, layout: Layout, mappings: Mappings, meanings: Mea
     table.questions += [missing_column(table, name, first.header_line) for name in matcher.missing(first.header)]
     if first.header_line is None:
         table.notes.append("There is no header row, so the columns are known only by their order.")
+    if first.sheet.is_text:
+        warn_of_another_alphabet(table, content)
     _check_stated_total(table, [text for sections in chosen for section in sections for _, text in section.furniture])
     return table
+
+
+def warn_of_another_alphabet(table: Table, content: bytes) -> None:
+    """Only where it garbles a column that is read. Names may be in any."""
+    if content.isascii() or not is_in_another_alphabet(content):
+        return
+    garbled = [name for name, cells in table.values.items() if re.search(r"[^\x00-\x7f]{3}", "\n".join(cells))]
+    if garbled:
+        table.warnings.append(
+            f"The text in {some([quoted(table.label(name)) for name in garbled])} is garbled: the file is in neither "
+            "UTF-8 nor a Western code page. Save it as CSV UTF-8 or xlsx."
+        )
 
 
 def missing_column(table: Table, name: str, line: int | None = None) -> Fault:
