@@ -85,7 +85,7 @@ class _Reconciler:
                 self._stored.keep_person(row.patient_id)
                 changes.faults.append(Fault(str(error), "patient_id", row.line))
                 changes.outcomes.append(RowOutcome(row.line, row.patient_id, "faulty", str(error)))
-        for patient_id in reading.faulty_patients.values():
+        for patient_id in reading.faulty_ids:
             self._stored.keep_person(patient_id)
         changes.warnings += self._booked.warnings()
         self._not_waiting()

@@ -114,7 +114,6 @@ class Reading:
     columns: list[Column] = field(default_factory=list)
     dates: list[DateFormat] = field(default_factory=list)
     needs_date_order: bool = False
-    sheets_read: list[str] = field(default_factory=list)
     sheet_choices: list[str] = field(default_factory=list)
     # Each unknown word with its number of rows.
     unknown_specialties: dict[str, int] = field(default_factory=dict)
@@ -161,6 +160,8 @@ class ListReading(Reading):
     not_waiting: list[NotWaiting] = field(default_factory=list)
     # The patient on each faulty line, where that much can be read.
     faulty_patients: dict[int, str] = field(default_factory=dict)
+    # All of them. Several sheets share their line numbers, so `faulty_patients` is only for showing.
+    faulty_ids: set[str] = field(default_factory=set)
     # The specialty and listing date of each other faulty row. None where those cannot be read either.
     rows_without_id: set[tuple[str | None, date | None]] = field(default_factory=set)
     # One page of a longer answer: whoever is absent may be on another.

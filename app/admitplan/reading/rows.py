@@ -31,11 +31,15 @@ def start_reading(kind: type[R], table: Table, dates: Iterable[DateColumn]) -> R
         columns=table.columns,
         dates=[described for described, _ in formats if described.example],
         needs_date_order=any(needs_order for _, needs_order in formats),
-        sheets_read=table.sheets_read,
         sheet_choices=table.sheet_choices,
         notes=table.notes,
         warnings=table.warnings,
     )
+
+
+def name_on_line(patients: dict[int, str], line: int, patient_id: str) -> None:
+    """Two sheets may each have a patient on it."""
+    patients[line] = f"{patients[line]} or {patient_id}" if line in patients else patient_id
 
 
 def some_lines(lines: Iterable[int]) -> str:

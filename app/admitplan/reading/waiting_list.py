@@ -14,7 +14,7 @@ from admitplan.reading.lists.row_reader import RowReader
 from admitplan.reading.lists.unread_columns import warn_of_unread_columns
 from admitplan.reading.mappings import NO_MAPPINGS, Mappings
 from admitplan.reading.results import ListReading, ListRow
-from admitplan.reading.rows import HospitalNames, RowCells, some_lines, start_reading
+from admitplan.reading.rows import HospitalNames, RowCells, name_on_line, some_lines, start_reading
 from admitplan.reading.tables.layouts import WAITING_LIST
 from admitplan.reading.tables.table import Meanings, Table, read_table
 from admitplan.reading.values.statuses import match_status
@@ -100,7 +100,8 @@ def _report_faults(reading: ListReading, faulty: list[RowCells], reader: RowRead
             for counts, words in zip((statuses, values), reader.standings.unknown_words(cells), strict=True):
                 counts.update(words)
         if patient_id:
-            reading.faulty_patients[cells.line] = patient_id
+            name_on_line(reading.faulty_patients, cells.line, patient_id)
+            reading.faulty_ids.add(patient_id)
         else:
             reading.rows_without_id.add(reader.clues(RowCells(table, cells.index)))
     reading.faulty_rows = len(faulty)

@@ -19,7 +19,6 @@ T = TypeVar("T")
 
 # In place of a group: where a first spell comes from, and where a last one leads.
 OUTSIDE, TREATED, REMOVED = -1, -2, -3
-NEVER = date.max.toordinal()
 _ENTRY = TypeAdapter(Entry)
 
 

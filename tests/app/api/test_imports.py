@@ -219,3 +219,10 @@ def test_a_blank_cell_clears_what_a_file_gave_and_leaves_what_was_typed(api, hos
     ]
     send(api, [patient("1", day_case="yes")], "arrivals")
     assert "needs the SICU: no → none" in send(api, [patient("1", day_case="no")], "arrivals")["details"][0]["detail"]
+
+
+def test_skipped_rows_on_the_same_line_of_two_sheets_both_keep_their_patients(api, hospital):
+    rows = [patient("E1"), patient("U1", "Urology")]
+    send(api, rows)
+    book = writers.xlsx(*(table([row | {"urgency": "Soonish"}]) for row in rows))
+    assert counts(send(api, book, skip_faults=True, confirm_removals=True)) == {"faulty": 2}

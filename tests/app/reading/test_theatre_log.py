@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 from admitplan.reading import Mappings, Operation, read_case_log, read_theatre_log
+from tests.app.reading import writers
 from tests.app.reading.samples import REGIONAL, TODAY
 
 
@@ -100,3 +101,9 @@ def test_a_list_of_ids_alone_is_not_a_log():
 def test_a_case_log_keeps_each_procedure_even_one_that_opens_like_a_total():
     log = read_case_log(b"Procedure,Specialty,Minutes\nTotal hip replacement,Orthopaedics,90", REGIONAL, today=TODAY)
     assert [case.procedure for case in log.cases] == ["Total hip replacement"]
+
+
+def test_a_sheet_for_each_day_with_no_specialty_is_asked_about():
+    book = writers.xlsx(*([["MRN", "Status"], [number, "Completed"]] for number in ("007", "008")))
+    assert read_theatre_log(book, REGIONAL, today=TODAY).sheet_choices == ["Sheet1", "Sheet2"]
+    assert len(read_theatre_log(book, REGIONAL, today=TODAY, mappings=Mappings(sheet="*")).operations) == 2

@@ -38,8 +38,8 @@ class LogAgainstPlan:
     missing: list[Line] = field(default_factory=list)
     # Each with the open entries that it may be about.
     not_planned: list[tuple[Operation, list[Entry]]] = field(default_factory=list)
-    # By line: the entry that had left the list unexplained, and that the operation accounts for.
-    explained: dict[int, Entry] = field(default_factory=dict)
+    # The entry that had left the list unexplained, and that the operation accounts for.
+    explained: dict[Operation, Entry] = field(default_factory=dict)
     other_weeks: int = 0
     faults: list[Fault] = field(default_factory=list)
 
@@ -91,8 +91,7 @@ def carry_out(tx: Tx, plan: Plan, log: TheatreLogReading, found: LogAgainstPlan,
     outcomes.record(tx, plan, [result for _, result in found.to_record])
     explained = [
         (entry, found_operated(entry, operation.day or plan.week, IN_THEATRE_LOG))
-        for operation, _ in found.not_planned
-        if (entry := found.explained.get(operation.line))
+        for operation, entry in found.explained.items()
     ]
     waitlist.save(tx, "changed", explained, "Theatre log")
     asked = [_unplanned(operation, entry, plan.week) for operation, entries in found.not_planned for entry in entries]
@@ -115,7 +114,7 @@ def _not_planned(tx: Tx, found: LogAgainstPlan, operation: Operation, week: date
     # Any other entry that it could be, also one already recorded as operated on, leaves a doubt.
     if len(alike) == 1 and left_unexplained(alike[0]):
         if alike[0] not in found.explained.values():
-            found.explained[operation.line] = alike[0]
+            found.explained[operation] = alike[0]
         found.not_planned.append((operation, []))
     else:
         waiting = [entry for entry in entries if entry.status in OPEN]

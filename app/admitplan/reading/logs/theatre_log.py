@@ -10,7 +10,7 @@ from admitplan.reading.cells import is_null, quoted
 from admitplan.reading.logs.log_cells import OUTCOME_FIELDS, LogCells, has_durations
 from admitplan.reading.mappings import IGNORE, NO_MAPPINGS, Mappings, by_word, word_key
 from admitplan.reading.results import Operation, TheatreLogReading
-from admitplan.reading.rows import HospitalNames, RowCells, start_reading
+from admitplan.reading.rows import HospitalNames, RowCells, name_on_line, start_reading
 from admitplan.reading.tables.headers import words_of
 from admitplan.reading.tables.other_layouts import THEATRE_LOG
 from admitplan.reading.tables.table import Table, missing_column, read_table
@@ -41,7 +41,7 @@ def read_theatre_log(
             reading.faults += cells.faults
             reading.faulty_rows += 1
             if cells.index not in table.misshapen and (patient_id := cells.read("patient_id", reader.ids.optional)):
-                reading.faulty_patients[cells.line] = patient_id
+                name_on_line(reading.faulty_patients, cells.line, patient_id)
         elif (same := replace(row, line=0, patient_id=id_key(row.patient_id))) in seen:
             reading.repeated_lines.append(row.line)
         else:

@@ -53,7 +53,6 @@ class Table:
     cells_are_in_place: bool = False
     # Titles, repeated headers, totals and footers.
     other_lines: list[int] = field(default_factory=list)
-    sheets_read: list[str] = field(default_factory=list)
     sheet_choices: list[str] = field(default_factory=list)
     counts_days_from_1904: bool = False
     # What must be settled before any row can be trusted.
@@ -92,7 +91,6 @@ def read_table(content: bytes, layout: Layout, mappings: Mappings, meanings: Mea
         for section in sections:
             append_section(table, section, matcher, meanings, f"sheet {quoted(section.sheet.name)}" * (len(chosen) > 1))
     first = chosen[0][0]
-    table.sheets_read = [sections[0].sheet.name for sections in chosen if sections[0].sheet.name]
     table.counts_days_from_1904 = first.sheet.counts_days_from_1904
     table.questions += [missing_column(table, name, first.header_line) for name in matcher.missing(first.header)]
     if first.header_line is None:
@@ -151,6 +149,8 @@ def _choose_sheets(
 
 def _one_specialty_each(sheets: list[list[Section]]) -> bool:
     """A sheet for each specialty makes one list. Other sheets may be last week's list, or the patients removed."""
+    if any("specialty" not in part.header.candidates for sections in sheets for part in sections):
+        return False
     named = [
         {cell.casefold() for part in sections for cell in part.columns[part.header.candidates["specialty"][0]]}
         for sections in sheets
