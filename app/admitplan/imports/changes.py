@@ -51,6 +51,8 @@ class Changes:
     questions: list[Question] = field(default_factory=list)
     # The ids of those of them that a planner has already settled.
     settled: set[str] = field(default_factory=set)
+    # The ids of the patients whose typed surgeon outlasts a blank cell.
+    still_named: list[str] = field(default_factory=list)
     # The keys of the entries that the file has waiting.
     confirmed: set[int] = field(default_factory=set)
 

@@ -153,6 +153,8 @@ class _Reconciler:
         after = self._updated(entry, row)
         if after != entry:
             self._changes.updated.append((entry, after))
+        if after.surgeon and not row.surgeon and "surgeon" in self._file.fields and entry.status in UNBOOKED:
+            self._changes.still_named.append(entry.patient_id)
         described = describe_change(entry, after, self._today)
         if booking := self._state.bookings.get(entry.key):
             self._booked.note(entry, after, updated_entry(entry, row, self._file), *booking)

@@ -84,7 +84,12 @@ def preview(tx: Tx, file: ListFile, mode: Mode, bookings: Bookings) -> Changes:
             f"Overdue at once, because their new urgency counts from an earlier date: {some(late)}."
         )
     if pooled := [new.patient_id for old, new in changes.updated if old.surgeon and not new.surgeon]:
-        changes.warnings.append(f"Now pooled, because the file names no surgeon for them: {some(pooled)}.")
+        changes.warnings.append(f"The file names no surgeon for these patients, so they become pooled: {some(pooled)}.")
+    if changes.still_named:
+        changes.warnings.append(
+            f"The file names no surgeon, but one was typed in here, and stays: {some(changes.still_named)}. "
+            "To pool a patient, clear the surgeon on their page."
+        )
     changes.questions += [Question(Kind.FILE, warning, detail=warning) for warning in file.reading.warnings]
     changes.questions = list({question.id: question for question in changes.questions}.values())
     changes.settled = {question.id for question in changes.questions if question.id in state.settled}

@@ -169,7 +169,8 @@ class _Waits:
     def __init__(self, days: Numbers) -> None:
         size, up_to = len(days), np.bincount(np.maximum(days, 0)).cumsum()
         low, high, p90 = up_to.searchsorted([(size - 1) // 2, size // 2, (9 * size - 1) // 10], side="right").tolist()
-        self.median, self.p90 = ((low + high) / 2, p90) if size else (None, None)
+        self.median: float | None = (low + high) / 2 if size else None
+        self.p90: int | None = p90 if size else None
         self.longest = max(len(up_to) - 1, 0)
 
 

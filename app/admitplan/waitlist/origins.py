@@ -26,7 +26,10 @@ def typed_details(tx: Tx, keys: Sequence[int], names: Collection[str]) -> dict[i
     query = select(Event.id, Event.subject_id, Event.before, Event.after, Event.note).where(Event.subject == "patient")
     for start in range(0, len(keys), _KEYS_A_QUERY):
         events = tx.connection().execute(query.where(Event.subject_id.in_(keys[start : start + _KEYS_A_QUERY])))
-        for _, key, before, after, note in sorted(events):
-            changed = {name for name in names if (before or {}).get(name) != (after or {}).get(name)}
-            typed[key] = typed[key] - changed if is_import(note) else typed[key] | changed
+        for _, key, before, state, note in sorted(events):
+            after = state or {}
+            changed = {name for name in names if (before or {}).get(name) != after.get(name)}
+            # A row that a decision added came from a file too.
+            is_from_file = is_import(note) or not (before or after.get("typed_in"))
+            typed[key] = typed[key] - changed if is_from_file else typed[key] | changed
     return typed

@@ -213,7 +213,8 @@ def test_a_blank_cell_clears_what_a_file_gave_and_leaves_what_was_typed(api, hos
     blank = dict.fromkeys(given, "")
     report = send(api, [patient("1", **blank), patient("2", **blank), patient("3", **blank | {"surgeon": "Pooled"})])
     assert "surgeon: ENT-A → pooled" in report["details"][0]["detail"]
-    assert report["notes"] == ["Now pooled, because the file names no surgeon for them: 1, 3."]
+    pooled, kept = report["notes"]
+    assert pooled.endswith("become pooled: 1, 3.") and "typed in here, and stays: 2." in kept
     assert [[item[name] for name in given] for item in api.get("/patients")["items"]] == [
         [surgeon, None, None, "Ears"] for surgeon in (None, "ENT-B", None)
     ]

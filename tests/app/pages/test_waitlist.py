@@ -68,3 +68,8 @@ def test_an_exported_list_imports_again_unchanged(api, waiting_list, kind):
     exported = api.raw("GET", "/waiting-list/export", params={"format": kind}).content
     api.call("POST", "/imports", params={"mode": "full-list"}, content=exported)
     assert api.get("/patients") == before
+
+
+def test_the_planner_is_told_that_a_death_ends_the_other_entries(pages, api, hospital):
+    api.add(patient("1"), patient("1", "Urology", entry_id="b"))
+    assert "none of their other entries stays" in pages.post("/patients/1/remove", {"reason": "died"}).text

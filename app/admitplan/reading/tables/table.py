@@ -189,6 +189,7 @@ def append_section(table: Table, section: Section, matcher: HeaderMatcher, meani
     for position, label in enumerate(section.header.labels):
         if label and label not in listed:
             example = section.examples[position] if position < len(section.examples) else ""
+            example = example or next(filter(None, section.columns.get(position, ())), "")
             table.columns.append(Column(label[:120], fields.get(position), example[:60], position in contested))
     table.labels = {name: section.header.labels[at][:120] for name, at in chosen.items()} | table.labels
     _keep_samples(table, section, matcher, fields.keys())
