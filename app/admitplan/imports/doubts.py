@@ -7,7 +7,7 @@ from datetime import date
 from admitplan.basics.periods import Period
 from admitplan.basics.wording import day
 from admitplan.reading import ListRow, NotWaiting
-from admitplan.waitlist.entry import Entry, is_death, period_in_words, where_booked
+from admitplan.waitlist.entry import Booking, Entry, is_death, period_in_words, where_booked
 from admitplan.waitlist.questions import Kind, Question
 
 
@@ -18,8 +18,8 @@ def needs_entry_id(row: ListRow, entries: Sequence[Entry]) -> str:
 
 def already_listed(row: ListRow, entry: Entry) -> str:
     return (
-        f"{row.patient_id!r} is already on the list, since {entry.listed_on}. A second operation needs its own "
-        "entry_id, and a corrected date a full-list import"
+        f"{row.patient_id!r} is already on the list, since {day(entry.listed_on)}. A second operation needs its "
+        "own entry_id, and a corrected date an import of the whole list"
     )
 
 
@@ -37,6 +37,10 @@ def namesake(row: ListRow, entry: Entry) -> str:
     )
 
 
+def why_gone(row: NotWaiting) -> str:
+    return row.reason + (f" ({day(row.ended_on)})" if row.ended_on else "")
+
+
 def unsure_row(row: NotWaiting) -> str:
     about = [row.patient_id, row.entry_id, row.specialty, f"listed on {day(row.listed_on)}" if row.listed_on else ""]
     return f"of {', '.join(filter(None, about))}, who may be this entry, {row.reason}"
@@ -45,6 +49,14 @@ def unsure_row(row: NotWaiting) -> str:
 def other_specialty(row: ListRow, entry: Entry) -> Question:
     text = f"{_listed(row)}. They are on the list for {entry.specialty}, listed on {day(entry.listed_on)}."
     return Question(Kind.OTHER_SPECIALTY, f"{text} Have they moved, or is this a second operation?", entry, row)
+
+
+def other_procedure(row: ListRow, entry: Entry) -> Question:
+    text = (
+        f"{_listed(row)}, for {row.procedure}. They are on the list for {entry.procedure}, listed on "
+        f"{day(entry.listed_on)}. Has the procedure changed, or is this a second operation?"
+    )
+    return Question(Kind.OTHER_PROCEDURE, text, entry, row)
 
 
 def other_id(row: ListRow, entry: Entry) -> Question:
@@ -90,17 +102,17 @@ def suspension_ended(row: ListRow, entry: Entry, period: Period) -> Question:
     return Question(Kind.SUSPENSION_ENDED, f"{text} Can they come?", entry, said, str(period.start))
 
 
-def booked_but_gone(entry: Entry, reason: str) -> Question:
-    text = f"Patient {entry.patient_id} stays {where_booked(entry)}, but in the file: {reason}."
+def booked_but_gone(entry: Entry, booking: Booking | None, reason: str) -> Question:
+    text = f"Patient {entry.patient_id} stays {where_booked(entry, booking)}, but in the file: {reason}."
     return Question(Kind.BOOKED_BUT_GONE, f"{text} Are they still coming?", entry, detail=reason)
 
 
-def booked_but_died(entry: Entry) -> Question:
-    text = f"Patient {entry.patient_id} stays {where_booked(entry)}, but the file says that they have died."
+def booked_but_died(entry: Entry, booking: Booking | None) -> Question:
+    text = f"Patient {entry.patient_id} stays {where_booked(entry, booking)}, but the file says that they have died."
     return Question(Kind.BOOKED_BUT_DIED, text, entry)
 
 
-def booked_but_absent(entry: Entry, booking: tuple[date, date | None] | None, today: date) -> Question:
+def booked_but_absent(entry: Entry, booking: Booking | None, today: date) -> Question:
     week, planned = booking or (None, entry.booked_for)
     when = day(planned) if planned else f"the week of {day(week)}"
     if (planned or week or date.max) <= today:

@@ -1,6 +1,6 @@
 """Working out what a file would do to the list, without touching it. Whatever is in doubt becomes a question."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
@@ -9,18 +9,19 @@ from itertools import product
 from admitplan.basics.errors import Fault
 from admitplan.basics.identity import id_key
 from admitplan.basics.weeks import monday_of
-from admitplan.basics.wording import some
+from admitplan.basics.wording import day, some
 from admitplan.hospital.document import HospitalDocument
 from admitplan.imports import doubts
 from admitplan.imports.booked import NewsOfBooked
-from admitplan.imports.changes import ABSENT, Absence, Changes, LargeRemoval, Mode, Outcome, RowOutcome
+from admitplan.imports.changes import Absence, Changes, LargeRemoval, Mode, Outcome, RowOutcome
 from admitplan.imports.matching import NOT_WAITING, WAITING, Match, StoredEntries, Verdict
 from admitplan.reading import ListReading, ListRow, NotWaiting
 from admitplan.reading.cells import Unreadable
-from admitplan.waitlist.entry import DIED, OPEN, UNBOOKED, Entry, Status, where_booked
+from admitplan.waitlist.entry import DIED, OPEN, UNBOOKED, Booking, Entry, Status, where_booked
 from admitplan.waitlist.limits import regraded
-from admitplan.waitlist.new_entries import new_entry
+from admitplan.waitlist.new_entries import derived_entry_id, new_entry
 from admitplan.waitlist.questions import Kind, Question
+from admitplan.waitlist.removals import ABSENT, found_operated, left_unexplained
 from admitplan.waitlist.updates import UNDATED_BOOKING, FileFacts, describe_change, updated_entry, with_availability
 
 # A file that has all of these is the service's own export, and says nothing of what the patient system knows.
@@ -28,8 +29,8 @@ _EXPORTED = {"patient_id", "entry_id", "status", "available_from", "not_ready_da
 # An extract that still has a treated patient waiting after this long is not merely late.
 _LONGEST_LAG = timedelta(weeks=4)
 
-# By the key of each entry that is booked here: the Monday of its week, and its day if it has one.
-Bookings = Mapping[int, tuple[date, date | None]]
+# By the key of each entry that is booked here.
+Bookings = Mapping[int, Booking]
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class ListState:
     # The ids of the questions that a planner has settled.
     settled: Collection[str] = ()
     sent_before: bool = False
+    # As in `FileFacts`.
+    typed: Mapping[int, Collection[str]] = field(default_factory=dict)
 
 
 def reconcile(state: ListState, reading: ListReading, mode: Mode) -> Changes:
@@ -52,15 +55,24 @@ def reconcile(state: ListState, reading: ListReading, mode: Mode) -> Changes:
 class _Reconciler:
     def __init__(self, state: ListState, reading: ListReading, mode: Mode) -> None:
         self._state, self._reading, self._mode, self._today = state, reading, mode, state.today
-        self._file = FileFacts(state.today, {c.field for c in reading.columns if c.field}, state.sent_before)
-        self._stored = StoredEntries(state.entries, state.document.present_name)
+        self._file = FileFacts(state.today, reading.fields, state.sent_before, state.typed)
+        self._stored = StoredEntries(state.entries, state.document.present_name, reading.separate_by == "procedure")
         self._changes = Changes(mode, faults=list(reading.faults))
         self._is_extract = mode == "full-list" and not {column.label for column in reading.columns} >= _EXPORTED
         self._dead = {id_key(row.patient_id or ""): row for row in reading.not_waiting if row.died}
         self._doubted: set[int] = set()
         self._booked = NewsOfBooked(state.document, state.today)
         # Each person's open entries as they will be, by entry id. No two may have the same.
-        self._open = {(entry.person, id_key(entry.entry_id)): entry for entry in self._stored.open}
+        self._open: dict[str, dict[str, Entry]] = defaultdict(dict)
+        for entry in self._stored.open:
+            self._open[entry.person][id_key(entry.entry_id)] = entry
+        # The ended entries that a row has restored or explained.
+        self._revisited: set[int] = set()
+        # The specialties of a person's rows that have no entry id. A reading spells each person in one way.
+        self._unnamed: dict[str, list[str]] = defaultdict(list)
+        for row in reading.rows:
+            if not row.entry_id:
+                self._unnamed[row.patient_id].append(row.specialty)
 
     def run(self) -> Changes:
         changes, reading = self._changes, self._reading
@@ -70,11 +82,11 @@ class _Reconciler:
             try:
                 changes.outcomes.append(RowOutcome(row.line, row.patient_id, *self._waiting(row, match)))
             except Unreadable as error:
-                self._stored.keep(self._stored.of_person(row.patient_id))
+                self._stored.keep_person(row.patient_id)
                 changes.faults.append(Fault(str(error), "patient_id", row.line))
                 changes.outcomes.append(RowOutcome(row.line, row.patient_id, "faulty", str(error)))
-        for patient_id in reading.faulty_patients.values():
-            self._stored.keep(self._stored.of_person(patient_id))
+        for patient_id in reading.faulty_ids:
+            self._stored.keep_person(patient_id)
         changes.warnings += self._booked.warnings()
         self._not_waiting()
         if self._mode == "full-list":
@@ -108,6 +120,8 @@ class _Reconciler:
                 raise Unreadable(doubts.lost_zeros(row, entry))
             case Verdict.OTHER_SPECIALTY:
                 return self._ask(doubts.other_specialty(row, entry))
+            case Verdict.OTHER_PROCEDURE:
+                return self._ask(doubts.other_procedure(row, entry))
             case Verdict.OTHER_ID:
                 return self._ask(doubts.other_id(row, entry))
             case Verdict.SECOND_OPERATION if entry.status == Status.TREATED:
@@ -115,38 +129,54 @@ class _Reconciler:
         return self._ended(entry, row)
 
     def _new(self, row: ListRow) -> tuple[Outcome, str]:
-        known = self._stored.of_person(row.patient_id)
+        known, namesakes = self._stored.under_number(row.patient_id)
         added = new_entry(replace(row, patient_id=known[-1].patient_id) if known else row, self._today)
-        if rival := self._open.get((added.person, id_key(added.entry_id))):
+        if derived := self._derived_id(row):
+            self._open[added.person][id_key(derived)] = added = added._replace(entry_id=derived)
+        elif known and (rival := self._open[added.person].get(id_key(added.entry_id))):
             return self._ask(doubts.other_specialty(row, rival))
-        if namesake := next(
-            (e for e in self._stored.namesakes(row.patient_id) if e.status in OPEN and not known), None
-        ):
+        if namesakes and not known and (namesake := next((e for e in namesakes if e.status in OPEN), None)):
             self._changes.warnings.append(doubts.namesake(row, namesake))
         self._changes.added.append(added)
-        booked = f", booked for {row.booked_for}" if row.booked_for else ""
-        return "added", f"{row.specialty}, {row.urgency}, listed {row.listed_on}{booked}"
+        booked = f", booked for {day(row.booked_for)}" if row.booked_for else ""
+        return "added", f"{row.specialty}, {row.urgency}, listed on {day(row.listed_on)}{booked}"
+
+    def _derived_id(self, row: ListRow) -> str | None:
+        if row.entry_id or len(specialties := self._unnamed[row.patient_id]) == 1:
+            return None
+        return derived_entry_id(
+            row, self._open[id_key(row.patient_id)], by_procedure=specialties.count(row.specialty) > 1
+        )
 
     def _open_entry(self, entry: Entry, row: ListRow) -> tuple[Outcome, str]:
         self._changes.confirmed.add(entry.key)
         after = self._updated(entry, row)
         if after != entry:
             self._changes.updated.append((entry, after))
+        if after.surgeon and not row.surgeon and "surgeon" in self._file.fields and entry.status in UNBOOKED:
+            self._changes.still_named.append(entry.patient_id)
         described = describe_change(entry, after, self._today)
         if booking := self._state.bookings.get(entry.key):
             self._booked.note(entry, after, updated_entry(entry, row, self._file), *booking)
-            return "left_alone", "; ".join(filter(None, [where_booked(entry), described]))
+            return "left_alone", "; ".join(filter(None, [where_booked(entry, booking), described]))
         return "updated" if described else "unchanged", described
 
     def _ended(self, entry: Entry, row: ListRow) -> tuple[Outcome, str]:
         if entry.status == Status.TREATED and entry.ended_on:
             if self._mode == "full-list" and self._today > entry.ended_on + _LONGEST_LAG:
                 return self._ask(doubts.treated_but_waiting(row, entry))
-            return "left_alone", f"treated in the week of {monday_of(entry.ended_on)}"
-        ids = entry.person, id_key(row.entry_id or entry.entry_id)
-        if self._mode == "full-list" and entry.removal_reason == ABSENT and ids not in self._open:
-            back = entry._replace(status=Status.WAITING, ended_on=None, removal_reason=None, unbooked_from=None)
-            self._open[ids] = back = self._updated(back.as_of(self._today), row)
+            return "left_alone", f"treated in the week of {day(monday_of(entry.ended_on))}"
+        if entry.key in self._revisited:
+            return self._new(row)
+        taken, entry_id = self._open[entry.person], row.entry_id or entry.entry_id
+        if id_key(entry_id) in taken:
+            entry_id = self._derived_id(row) or entry_id
+        if self._mode == "full-list" and entry.removal_reason == ABSENT and id_key(entry_id) not in taken:
+            back = entry._replace(
+                entry_id=entry_id, status=Status.WAITING, ended_on=None, removal_reason=None, unbooked_from=None
+            )
+            taken[id_key(entry_id)] = back = self._updated(back.as_of(self._today), row)
+            self._revisited.add(entry.key)
             self._changes.restored.append((entry, back))
             return "added", "back on the list: an earlier extract had left them out"
         return self._ask(doubts.removed_but_waiting(row, entry))
@@ -165,19 +195,21 @@ class _Reconciler:
             after = regraded(entry, updated_entry(entry, row, self._file, kept), self._state.document, self._today)
             after = self._with_their_date(after, row)
         self._changes.questions += [question for period, question in local.items() if period not in after.periods]
-        if row.entry_id and not entry.entry_id:
-            self._open.pop((entry.person, ""), None)
-            self._open[entry.person, id_key(row.entry_id)] = after = after._replace(entry_id=row.entry_id)
+        if row.entry_id and id_key(row.entry_id) != id_key(entry.entry_id):
+            taken = self._open[entry.person]
+            taken.pop(id_key(entry.entry_id), None)
+            taken[id_key(row.entry_id)] = after = after._replace(entry_id=row.entry_id)
         return after._replace(typed_in=False) if after.typed_in and self._is_extract else after
 
     def _with_our_date(self, entry: Entry, row: ListRow) -> Entry:
-        week, day = self._state.bookings[entry.key]
-        if row.booked_for and (row.booked_for == day if day else monday_of(row.booked_for) == week):
+        week, planned = self._state.bookings[entry.key]
+        if row.booked_for and (row.booked_for == planned if planned else monday_of(row.booked_for) == week):
             return entry._replace(booked_for=row.booked_for)
         if row.booked_for:
-            self._changes.questions.append(doubts.other_date(row, entry, week, day))
+            self._changes.questions.append(doubts.other_date(row, entry, week, planned))
         elif entry.booked_for and "booked_for" in self._file.fields:
-            self._changes.questions.append(doubts.booked_but_gone(entry, f"their date, {entry.booked_for}, is gone"))
+            reason = f"their date, {day(entry.booked_for)}, is gone"
+            self._changes.questions.append(doubts.booked_but_gone(entry, (week, planned), reason))
         return entry
 
     def _with_their_date(self, entry: Entry, row: ListRow) -> Entry:
@@ -197,7 +229,7 @@ class _Reconciler:
 
     def _not_waiting(self) -> None:
         changes, rows = self._changes, self._reading.not_waiting
-        changes.outcomes += [RowOutcome(row.line, row.patient_id, "not_waiting", row.reason) for row in rows]
+        changes.outcomes += [RowOutcome(row.line, row.patient_id, "not_waiting", doubts.why_gone(row)) for row in rows]
         for row in self._dead.values():
             self._died(row)
         rows = [row for row in rows if id_key(row.patient_id or "") not in self._dead]
@@ -207,6 +239,8 @@ class _Reconciler:
             entries = match.entries if match and match.verdict != Verdict.EARLIER else []
             if row.kind == "booked" and not (match and match.verdict == Verdict.EARLIER):
                 undated += [row.patient_id or f"line {row.line}"] * all(e.status != Status.BOOKED for e in entries)
+            if match and match.verdict == Verdict.EARLIER and row.kind == "treated":
+                self._explain(match.entries, row)
             for entry in entries:
                 if is_sure:
                     self._gone(entry, row)
@@ -217,13 +251,22 @@ class _Reconciler:
             changes.warnings.append(text)
             changes.questions.append(Question(Kind.FILE, text, detail=text))
 
+    def _explain(self, entries: Sequence[Entry], row: NotWaiting) -> None:
+        entry = entries[0]
+        is_its_row = len(entries) == 1 and entry.listed_on == row.listed_on
+        if is_its_row and left_unexplained(entry) and entry.key not in self._revisited:
+            self._revisited.add(entry.key)
+            self._changes.explained.append((entry, found_operated(entry, row.ended_on, row.reason)))
+
     def _died(self, row: NotWaiting) -> None:
-        own = [entry for entry in self._stored.of_person(row.patient_id or "") if entry.status in OPEN]
-        namesakes = [entry for entry in self._stored.namesakes(row.patient_id or "") if entry.status in OPEN]
+        own, namesakes = (
+            [entry for entry in entries if entry.status in OPEN]
+            for entries in self._stored.under_number(row.patient_id or "")
+        )
         [match] = self._stored.match([row], NOT_WAITING[-1:])
         for entry in own:
-            if entry.key in self._state.bookings:
-                self._stays_booked(doubts.booked_but_died(entry))
+            if booking := self._state.bookings.get(entry.key):
+                self._stays_booked(doubts.booked_but_died(entry, booking))
             else:
                 self._changes.removed.append(Absence(entry, DIED))
         others = dict.fromkeys([*namesakes, *(match.entries if match else ())])
@@ -238,6 +281,8 @@ class _Reconciler:
             self._hold(entry)
         elif entry.plan_id is None and row.kind in ("treated", "removed"):
             self._changes.removed.append(Absence(entry, row.reason))
+            if row.kind == "treated" and (operated_on := row.ended_on or entry.booked_for):
+                self._changes.operated_on[entry.key] = min(operated_on, self._today)
         elif not (row.kind == "treated" and booked_from and booked_from <= min(self._today, row.ended_on or date.max)):
             self._doubt(entry, row.reason)
 
@@ -253,7 +298,7 @@ class _Reconciler:
 
     def _doubt(self, entry: Entry, reason: str) -> None:
         if entry.status == Status.BOOKED:
-            self._stays_booked(doubts.booked_but_gone(entry, reason))
+            self._stays_booked(doubts.booked_but_gone(entry, self._state.bookings.get(entry.key), reason))
         elif entry.key not in self._doubted:
             self._doubted.add(entry.key)
             self._changes.to_decide.append(Absence(entry, reason))

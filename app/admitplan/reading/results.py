@@ -6,13 +6,18 @@ from typing import Literal
 
 from admitplan.basics.errors import BadInput, Fault
 from admitplan.basics.periods import Period
+from admitplan.basics.wording import counted
 from admitplan.hospital.schedule import Block
+from admitplan.reading.mappings import SeparateBy
 from admitplan.reading.tables.table import Column
 from admitplan.reading.values.dates import DateFormat
 from admitplan.reading.values.outcomes import CancellationReason, Outcome
 
+Why = Literal["booked", "treated", "removed", "emergency", "ignored"]
 
-@dataclass(frozen=True, slots=True)
+
+# Not frozen: that makes each row several times slower to build, and a list has tens of thousands.
+@dataclass(slots=True)
 class ListRow:
     """An open entry. None stands where the file does not say."""
 
@@ -38,6 +43,8 @@ class ListRow:
     treat_by: date | None = None
     urgency_from: date | None = None
     short_notice: bool | None = None
+    # Whether the surgeon's cell says so in a word, and is not merely blank.
+    is_pooled: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,13 +55,14 @@ class NotWaiting:
     patient_id: str | None
     entry_id: str | None
     listed_on: date | None
-    kind: Literal["booked", "treated", "removed", "emergency", "ignored"]
+    kind: Why
     reason: str
     # The hospital's name for it, or else the file's own word.
     specialty: str | None = None
     # The day of the operation or the removal.
     ended_on: date | None = None
     died: bool = False
+    procedure: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,7 +114,6 @@ class Reading:
     columns: list[Column] = field(default_factory=list)
     dates: list[DateFormat] = field(default_factory=list)
     needs_date_order: bool = False
-    sheets_read: list[str] = field(default_factory=list)
     sheet_choices: list[str] = field(default_factory=list)
     # Each unknown word with its number of rows.
     unknown_specialties: dict[str, int] = field(default_factory=dict)
@@ -153,12 +160,20 @@ class ListReading(Reading):
     not_waiting: list[NotWaiting] = field(default_factory=list)
     # The patient on each faulty line, where that much can be read.
     faulty_patients: dict[int, str] = field(default_factory=dict)
+    # All of them. Several sheets share their line numbers, so `faulty_patients` is only for showing.
+    faulty_ids: set[str] = field(default_factory=set)
     # The specialty and listing date of each other faulty row. None where those cannot be read either.
     rows_without_id: set[tuple[str | None, date | None]] = field(default_factory=set)
     # One page of a longer answer: whoever is absent may be on another.
     is_partial: bool = False
+    separate_by: SeparateBy = "nothing"
+    # Whether a wider `separate_by` would mend a fault.
+    may_have_second_operations: bool = False
+
+    @property
+    def fields(self) -> set[str]:
+        return {column.field for column in self.columns if column.field}
 
     def require_clean(self) -> None:
         if self.faults:
-            count = len(self.faults)
-            raise BadInput(f"The list has {count:,} fault{'s' * (count != 1)}, and was not used.", self.faults)
+            raise BadInput(f"The list has {counted(len(self.faults), 'fault')}, and was not used.", self.faults)

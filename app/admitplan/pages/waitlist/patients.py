@@ -15,10 +15,11 @@ from admitplan.plans.decisions.answers import KINDS
 from admitplan.plans.decisions.listing import open_decisions
 from admitplan.plans.week.model import Model
 from admitplan.waitlist import service, store
-from admitplan.waitlist.entry import Entry, period_in_words
+from admitplan.waitlist.entry import Entry, is_death, period_in_words
 from admitplan.waitlist.export import export_list
 from admitplan.waitlist.inputs import NewEntry, Removal, Resumption, Suspension
 from admitplan.waitlist.limits import breach_date
+from admitplan.waitlist.removals import says_operated
 from admitplan.waitlist.search import Search, details_in_use, search
 from admitplan.web.forms import parse_form, refusal_shows
 from admitplan.web.params import Id, Numbered, page_window
@@ -90,6 +91,7 @@ def patient_page(visit: Viewer, key: Id) -> Response:
         else None,
         decisions=[decision for decision in open_decisions(tx) if key in decision.keys],
         kinds=KINDS,
+        says_operated=says_operated,
     )
 
 
@@ -125,7 +127,10 @@ def take_step(visit: Planner, key: Id, step: Literal["suspend", "resume", "remov
     form, act = _STEPS[step]
     entry = act(visit.tx, store.get(visit.tx, key), parse_form(form, visit.form))
     follow_list(visit.tx)
-    return redirect(visit, f"/patients/{key}", f"Saved. Patient {entry.patient_id} is {entry.status}.")
+    notice = f"Saved. Patient {entry.patient_id} is {entry.status}."
+    if is_death(entry.removal_reason) and len(store.of_person(visit.tx, entry.patient_id)) > 1:
+        notice += " As they have died, none of their other entries stays on the list."
+    return redirect(visit, f"/patients/{key}", notice)
 
 
 def _could_come(model: Model, entry: Entry, week: date) -> bool:

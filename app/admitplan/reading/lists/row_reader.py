@@ -1,16 +1,18 @@
 """One row of a waiting list."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache
 from typing import Literal
 
 from admitplan.basics.fields import MAX_EXPECTED_MINUTES, MAX_NOT_READY_DAYS, MAX_SICU_DAYS
+from admitplan.basics.wording import day
 from admitplan.reading.cells import Unreadable, quoted, short_label
 from admitplan.reading.lists.absences import AbsenceReader
 from admitplan.reading.lists.details import DetailReader
 from admitplan.reading.lists.standing import ENDED, StandingReader
 from admitplan.reading.mappings import Mappings
-from admitplan.reading.results import ListRow, NotWaiting
+from admitplan.reading.results import ListRow, NotWaiting, Why
 from admitplan.reading.rows import HospitalNames, RowCells
 from admitplan.reading.tables.table import Table
 from admitplan.reading.values.dates import DateColumns
@@ -52,22 +54,22 @@ class RowReader:
         listed_on = cells.read("listed_on", self._listed_on)
         faults_before = len(cells.faults)
         standing = self.standings.read(cells, listed_on)
-        entry = (cells.line, patient_id, entry_id, listed_on)
+        entry = patient_id, entry_id, listed_on
         if standing.status in ENDED:
             self.overruled += [cells.line] * standing.overrules_status
-            kind: Literal["treated", "removed"] = "treated" if standing.status == "treated" else "removed"
-            died = standing.status == "died"
-            return NotWaiting(*entry, kind, standing.reason, self._specialty_word(cells), standing.ended_on, died)
+            kind: Why = "treated" if standing.status == "treated" else "removed"
+            over = self._not_waiting(cells, *entry, kind, standing.reason)
+            return replace(over, ended_on=standing.ended_on, died=standing.status == "died")
         if standing.status == "booked" and not standing.booked_for and len(cells.faults) == faults_before:
-            return NotWaiting(*entry, "booked", standing.reason, self._specialty_word(cells))
+            return self._not_waiting(cells, *entry, "booked", standing.reason)
         specialty = cells.read("specialty", self._names.specialty)
         if isinstance(specialty, Special):
-            return NotWaiting(*entry, "ignored", specialty.value, self._specialty_word(cells))
+            return self._not_waiting(cells, *entry, "ignored", specialty.value)
         urgency = cells.read("urgency", lambda cell: self._names.urgency(cell, specialty))
         if urgency is Special.EMERGENCY:
-            return NotWaiting(*entry, "emergency", urgency.value, self._specialty_word(cells))
+            return self._not_waiting(cells, *entry, "emergency", urgency.value)
         if urgency is Special.IGNORED:
-            return NotWaiting(*entry, "ignored", urgency.value, self._specialty_word(cells))
+            return self._not_waiting(cells, *entry, "ignored", urgency.value)
         periods, available_from = self._absences.read(cells)
         details = self.details.read(cells)
         not_ready_days = cells.read("not_ready_days", self._whole_days)
@@ -75,8 +77,8 @@ class RowReader:
         if listed_on and listed_on > self._latest_listing:
             cells.refuse("listed_on", f"{quoted(cells.text('listed_on'))} is years in the future")
         if listed_on and not_ready_days and not_ready_days > (waited := max((self._today - listed_on).days + 1, 0)):
-            written = quoted(cells.text("not_ready_days"))
-            cells.refuse("not_ready_days", f"{written} is more than the {waited:,} days on the list since {listed_on}")
+            written, since = quoted(cells.text("not_ready_days")), day(listed_on)
+            cells.refuse("not_ready_days", f"{written} is more than the {waited:,} days on the list since {since}")
         if minutes and minutes < 1:
             cells.refuse("expected_minutes", f"{quoted(cells.text('expected_minutes'))} is less than a minute")
         if cells.faults or not (patient_id and specialty and urgency and listed_on):
@@ -104,6 +106,7 @@ class RowReader:
             treat_by=details.treat_by,
             urgency_from=details.urgency_from,
             short_notice=details.short_notice,
+            is_pooled=details.is_pooled,
         )
 
     def clues(self, cells: RowCells) -> tuple[str | None, date | None]:
@@ -112,8 +115,12 @@ class RowReader:
             return None, None
         return self._names.known_specialty(cells.text("specialty")), cells.read("listed_on", self._listed_on)
 
-    def _specialty_word(self, cells: RowCells) -> str | None:
-        return self._names.known_specialty(cells.text("specialty")) or short_label(cells.text("specialty"))
+    def _not_waiting(
+        self, cells: RowCells, patient: str | None, entry: str | None, listed_on: date | None, kind: Why, reason: str
+    ) -> NotWaiting:
+        specialty = self._names.known_specialty(cells.text("specialty")) or short_label(cells.text("specialty"))
+        procedure = short_label(cells.text("procedure"))
+        return NotWaiting(cells.line, patient, entry, listed_on, kind, reason, specialty, procedure=procedure)
 
     def _whole_days(self, cell: str) -> int | None:
         days = self._days(cell)

@@ -5,8 +5,10 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from admitplan.basics.errors import BadInput, Fault
+from admitplan.basics.wording import some
 from admitplan.reading.cells import is_null, quoted
 from admitplan.reading.formats import open_sheets
+from admitplan.reading.formats.encoding import is_in_another_alphabet
 from admitplan.reading.limits import check_size
 from admitplan.reading.mappings import ALL_SHEETS, Mappings
 from admitplan.reading.tables.headers import HeaderMatcher, Layout, field_of
@@ -51,7 +53,6 @@ class Table:
     cells_are_in_place: bool = False
     # Titles, repeated headers, totals and footers.
     other_lines: list[int] = field(default_factory=list)
-    sheets_read: list[str] = field(default_factory=list)
     sheet_choices: list[str] = field(default_factory=list)
     counts_days_from_1904: bool = False
     # What must be settled before any row can be trusted.
@@ -90,13 +91,26 @@ def read_table(content: bytes, layout: Layout, mappings: Mappings, meanings: Mea
         for section in sections:
             append_section(table, section, matcher, meanings, f"sheet {quoted(section.sheet.name)}" * (len(chosen) > 1))
     first = chosen[0][0]
-    table.sheets_read = [sections[0].sheet.name for sections in chosen if sections[0].sheet.name]
     table.counts_days_from_1904 = first.sheet.counts_days_from_1904
     table.questions += [missing_column(table, name, first.header_line) for name in matcher.missing(first.header)]
     if first.header_line is None:
         table.notes.append("There is no header row, so the columns are known only by their order.")
+    if first.sheet.is_text:
+        warn_of_another_alphabet(table, content)
     _check_stated_total(table, [text for sections in chosen for section in sections for _, text in section.furniture])
     return table
+
+
+def warn_of_another_alphabet(table: Table, content: bytes) -> None:
+    """Only where it garbles a column that is read. Names may be in any."""
+    if content.isascii() or not is_in_another_alphabet(content):
+        return
+    garbled = [name for name, cells in table.values.items() if re.search(r"[^\x00-\x7f]{3}", "\n".join(cells))]
+    if garbled:
+        table.warnings.append(
+            f"The text in {some([quoted(table.label(name)) for name in garbled])} is garbled: the file is in neither "
+            "UTF-8 nor a Western code page. Save it as CSV UTF-8 or xlsx."
+        )
 
 
 def missing_column(table: Table, name: str, line: int | None = None) -> Fault:
@@ -135,6 +149,8 @@ def _choose_sheets(
 
 def _one_specialty_each(sheets: list[list[Section]]) -> bool:
     """A sheet for each specialty makes one list. Other sheets may be last week's list, or the patients removed."""
+    if any("specialty" not in part.header.candidates for sections in sheets for part in sections):
+        return False
     named = [
         {cell.casefold() for part in sections for cell in part.columns[part.header.candidates["specialty"][0]]}
         for sections in sheets
@@ -173,6 +189,7 @@ def append_section(table: Table, section: Section, matcher: HeaderMatcher, meani
     for position, label in enumerate(section.header.labels):
         if label and label not in listed:
             example = section.examples[position] if position < len(section.examples) else ""
+            example = example or next(filter(None, section.columns.get(position, ())), "")
             table.columns.append(Column(label[:120], fields.get(position), example[:60], position in contested))
     table.labels = {name: section.header.labels[at][:120] for name, at in chosen.items()} | table.labels
     _keep_samples(table, section, matcher, fields.keys())
