@@ -18,6 +18,7 @@ from admitplan.plans.replies import minutes_into_session
 from admitplan.plans.status import Present
 from admitplan.plans.week.lines import Line
 from admitplan.plans.week.projection import WeekLoad
+from admitplan.reading.values.identifiers import is_derived
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import Entry
 from admitplan.waitlist.models import EntryRow
@@ -108,7 +109,8 @@ class _Writer:
         }
         if patient.procedure:
             resource["serviceType"] = [{"text": patient.procedure}]
-        if patient.entry_id:
+        # An id that we made up names no request of theirs.
+        if patient.entry_id and not is_derived(patient.entry_id):
             resource["basedOn"] = [{"type": "ServiceRequest", "identifier": {"value": patient.entry_id}}]
         request = {"method": "PUT", "url": f"Appointment?identifier={_URIS}|{name}"}
         return {"fullUrl": name, "resource": resource, "request": request}

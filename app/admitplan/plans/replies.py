@@ -58,7 +58,7 @@ class DecisionReply(BaseModel):
     id: str = Field(examples=["3f2a9c1e5b7d8a40"])
     kind: str = Field(examples=["booked-but-absent"])
     text: str = Field(
-        examples=["Patient 000417 is booked in plan 7, but absent from the extract. Are they still coming?"]
+        examples=["Patient 000417 is booked for 22 Dec 2026, but absent from the extract. Are they still coming?"]
     )
     patient_id: str | None
     entry_id: str | None
