@@ -94,3 +94,10 @@ def test_two_outside_validators_accept_every_kind_of_appointment(api, set_time, 
     objections, *verdicts = json.loads(run.stdout)
     assert all(objections.values())
     assert [verdict for verdict in verdicts if any(verdict.values())] == []
+
+
+def test_only_an_entry_id_from_the_hospital_names_a_request(api):
+    api.put("/hospital", clinic(policy="fill"))
+    api.add(patient("theirs", entry_id="WL1"), patient("ours", entry_id="(ENT)"))
+    sent = by_patient(bundle(api, api.plan()))
+    assert (sent["theirs"]["basedOn"][0]["identifier"], "basedOn" in sent["ours"]) == ({"value": "WL1"}, False)
