@@ -1,10 +1,17 @@
 """The score, against counts that the tests keep themselves as the weeks pass."""
 
+import random
 from datetime import date, timedelta
 from statistics import fmean
 
 import pytest
 
+from admitplan.basics.periods import Period
+from admitplan.forecasts.score.lists import real_list
+from admitplan.hospital.versions import current_hospital
+from admitplan.plans.week.model import Model
+from admitplan.waitlist import store
+from admitplan.waitlist.entry import Entry
 from tests.support.databases import on_both_databases
 from tests.support.forecasts import close, forecast_of, refreshed, week, with_rates
 from tests.support.hospitals import clinic, patient, theatres
@@ -91,6 +98,38 @@ def test_a_partly_recorded_week_is_shown_but_not_scored(api, pages, db, set_time
     assert {finding["verdict"] for finding in score["findings"]} == {"too early"}
     assert len(score["forecasts"]) == 1
     assert "1 of 6 known" in Pages(api.client.app, new_session(db, "viewer")).get("/forecasts/score").text
+
+    api.post(f"/plans/{plan['id']}/results", {"results": [{"patient_id": "E0", "outcome": "cancelled"}]})
+    [corrected] = api.get("/forecasts/score")["weeks"]
+    assert (corrected["theatres"]["patients"], corrected["waiting"]) == (5, score["weeks"][0]["waiting"] + 1)
+
+
+@pytest.mark.parametrize("document", [clinic(), theatres()], ids=["weekly", "lists"])
+def test_the_past_list_is_as_each_weeks_plan_would_have_counted_it(api, db, document):
+    api.put("/hospital", document)
+    draw, weeks, today = random.Random(1), [week(n) for n in range(-30, 0)], week(0)
+
+    def some_day():
+        return today - timedelta(draw.randrange(300))
+
+    def invented(number):
+        starts = [some_day() for _ in range(draw.randrange(3))]
+        periods = [Period(day, day + timedelta(draw.randrange(1, 40)), draw.random() < 0.7) for day in starts]
+        entry = Entry(0, str(number), "ENT", draw.choice(["Cat 1", "Cat 2"]), some_day())
+        entry = entry._replace(urgency_from=max(some_day(), entry.listed_on) if periods and number % 2 else None)
+        entry = entry.with_periods(periods, today)
+        return entry.removed(some_day(), "declined") if number % 3 else entry
+
+    with db.write() as tx:
+        entries, hospital = store.add(tx, map(invented, range(300))), current_hospital(tx)
+        real, model = real_list(tx, hospital, weeks[0], weeks[-1]), Model(hospital.document)
+    for monday in weeks:
+        listed = [
+            one._replace(status="waiting") for one in entries if one.listed_on < monday <= (one.ended_on or today)
+        ]
+        ready = [c for one in listed if (c := model.candidate(one, monday)).is_available and c.weeks_waited >= 1]
+        assert (real.waiting[monday], real.overdue[monday]) == (len(ready), model.count_overdue(ready))
+    assert min(real.overdue.values()) > 0
 
 
 def test_a_forecast_made_after_its_week_began_is_not_scored_on_it(api, set_time):

@@ -126,10 +126,10 @@ def _about_cases(weeks: Sequence[Worked], document: HospitalDocument, *, is_sicu
     """The specialty whose cases do most to explain it."""
     real: dict[str, float] = defaultdict(float)
     expected: dict[str, float] = defaultdict(float)
-    for one in (operation for week in weeks for operation in week.operations):
-        name = document.present_name(one.line.specialty)
-        real[name] += one.days if is_sicu else one.hours
-        expected[name] += one.expected_days if is_sicu else one.expected_hours
+    for taken in (week.days if is_sicu else week.hours for week in weeks):
+        for name in taken.real:
+            real[document.present_name(name)] += taken.real[name]
+            expected[document.present_name(name)] += taken.expected[name]
     gaps = {name: (real[name] - expected[name]) * (1 if took_more else -1) for name in real}
     worst = max(gaps, key=gaps.__getitem__)
     unit, figure, setting = (
@@ -138,7 +138,7 @@ def _about_cases(weeks: Sequence[Worked], document: HospitalDocument, *, is_sicu
     if gaps[worst] > _SMALL_SHARE * expected[worst]:
         took = f"{worst}'s patients took {counted(real[worst], unit)}, where {number(expected[worst])} were expected"
         return Advice(f"{took}. Look at its mean {figure}.", f"{setting}.mean")
-    returned, booked = sum(week.returned for week in weeks), sum(len(week.booked) for week in weeks)
+    returned, booked = sum(week.returned for week in weeks), sum(week.booked.total() for week in weeks)
     if not took_more and returned > _SMALL_SHARE * booked:
         cause = f"A projection counts on every booked patient, and {returned:,} of {booked:,} were not operated on"
         return Advice(f"{cause}. Look at why they were cancelled.", "cancellation_share")
