@@ -3,6 +3,7 @@ import pytest
 from tests.app.pages.forms import fields_of, submit
 from tests.app.settings.theatres import SCHEDULE, block, edit, link, named_patients, with_lists
 from tests.support.databases import on_both_databases
+from tests.support.forecasts import answered
 from tests.support.hospitals import patient
 from tests.support.service import Pages, new_session
 
@@ -24,7 +25,7 @@ def days(api, plan):
 
 
 def boxes(asked, start):
-    return [name for name in fields_of(asked, "document")[1] if name.startswith(start)]
+    return [name for name in fields_of(asked, "answered")[1] if name.startswith(start)]
 
 
 def version(api):
@@ -66,6 +67,18 @@ def test_every_change_that_takes_a_session_away_asks_first(api, pages, plan):
     moved = api.get(f"/plans/{plan['id']}")["sessions"][0]
     assert (moved["start"], moved["patients"]) == ("09:00", ["A1", "A2"])
     submit(pages, replies["lists off"], "document", expect=412)
+
+
+def test_adopting_a_scenario_that_drops_a_session_asks_first(api, pages, plan):
+    changes = {"specialties": [{"name": "ENT", "blocks": [block("wed", "OR 1", "ENT-B")]}]}
+    path = f"/scenarios/{answered(api, {'name': 'No Mondays', 'changes': changes})['id']}"
+    asked = pages.post(f"{path}/adopt")
+    first, second = boxes(asked, "to-")
+    refused = submit(pages, asked, "answered", {first: WEDNESDAY}, 422)
+    assert (version(api), api.get(path)["adopted_at"], days(api, plan)["A1"]) == ('"1"', None, "2026-12-21")
+    assert "1 patient moved, 1 patient back on the list" in submit(pages, refused, "answered", {second: "list"}).text
+    assert (version(api), days(api, plan)["A1"], api.status("A2")) == ('"2"', "2026-12-23", "waiting")
+    assert "already been adopted" in submit(pages, refused, "answered", {second: "list"}, 409).text
 
 
 def test_a_change_that_would_be_refused_asks_nothing(pages, plan):

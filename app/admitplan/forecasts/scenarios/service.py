@@ -98,8 +98,8 @@ def rerun(tx: Tx, scenario: Scenario) -> None:
     scenario.result, scenario.adopted_at, scenario.hospital_version = None, None, hospital.version
 
 
-def adopt(tx: Tx, scenario: Scenario) -> None:
-    """Make the scenario's changes the live settings, if those are still what it was compared with."""
+def adoptable(tx: Tx, scenario: Scenario) -> HospitalDocument:
+    """The live settings with the scenario's changes, if those settings are still what it was compared with."""
     request, hospital = request_of(scenario), current_hospital(tx)
     if not isinstance(request, WhatIf):
         raise Conflict("A question has no settings to adopt. Make a scenario from its answer.")
@@ -109,9 +109,14 @@ def adopt(tx: Tx, scenario: Scenario) -> None:
         raise Conflict("This scenario has no forecast yet, so it cannot be adopted.")
     if scenario.hospital_version != hospital.version:
         raise Conflict("The settings have changed since this scenario was run. Run it again before you adopt it.")
-    save_hospital(tx, request.changes.applied_to(hospital.document), f"Adopted from the scenario {request.name!r}")
+    return request.changes.applied_to(hospital.document)
+
+
+def adopt(tx: Tx, scenario: Scenario) -> None:
+    name = request_of(scenario).name
+    save_hospital(tx, adoptable(tx, scenario), f"Adopted from the scenario {name!r}")
     scenario.adopted_at = clock.now()
-    record(tx, Happening("scenario", scenario.id, request.name, "adopted"))
+    record(tx, Happening("scenario", scenario.id, name, "adopted"))
 
 
 def delete(tx: Tx, scenario: Scenario) -> None:

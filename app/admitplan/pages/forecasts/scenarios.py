@@ -14,6 +14,7 @@ from admitplan.hospital.document import HospitalDocument
 from admitplan.hospital.versions import current_hospital, find_hospital, hospital_at
 from admitplan.pages.forecasts.charts import outlook_charts
 from admitplan.pages.forecasts.scenario_forms import changes_of
+from admitplan.pages.settings.saving import Question, saved_or_asked
 from admitplan.settings.service import require_version
 from admitplan.web.charts import LineChart, Series
 from admitplan.web.forms import parse_form, refusal_shows, whole_number
@@ -100,8 +101,15 @@ def rerun_scenario(visit: Planner, scenario_id: Id) -> Response:
 @router.post("/scenarios/{scenario_id}/adopt")
 @refusal_shows(scenario_page)
 def adopt_scenario(visit: Admin, scenario_id: Id) -> Response:
-    service.adopt(visit.tx, service.get(visit.tx, scenario_id))
-    return redirect(visit, "/settings", "The scenario's changes are now the live settings.")
+    scenario, here = service.get(visit.tx, scenario_id), f"/scenarios/{scenario_id}"
+    return saved_or_asked(
+        visit,
+        service.adoptable(visit.tx, scenario),
+        lambda: service.adopt(visit.tx, scenario),
+        Question(f"{here}/adopt", here, {}),
+        "/settings",
+        "The scenario's changes are now the live settings",
+    )
 
 
 @router.post("/scenarios/{scenario_id}/delete")

@@ -1,19 +1,20 @@
 """What every settings form shares. A change that takes patients' sessions away first asks where they go."""
 
 import json
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from fastapi import Response
 
 from admitplan.basics.errors import BadInput, NotFound, Refusal
 from admitplan.basics.wording import counted, some
 from admitplan.hospital.document import HospitalDocument, Specialty, parse_hospital
+from admitplan.hospital.sessions import Slot
 from admitplan.hospital.versions import current_hospital, latest_version
 from admitplan.imports.glossary import Glossary, remember
 from admitplan.pages.imports.uploads import FORM_LIMIT, earlier_answers
 from admitplan.pages.plans.board import parse_slot, slot_text
-from admitplan.settings.schedule.rebooking import Destination, LostSession, lost_sessions, save_and_rebook
+from admitplan.settings.schedule.rebooking import Destination, LostSession, lost_sessions, rebook
 from admitplan.settings.service import require_version, save_hospital
 from admitplan.web.forms import whole_number
 from admitplan.web.rendering import redirect, render
@@ -22,28 +23,26 @@ from admitplan.web.visit import Admin, Visit
 
 router = page_router()
 
-_SAVED = "The settings are saved. Drafts made with earlier settings need planning again."
+_REBOOK, _ANSWERED = "/settings/rebook", "answered"
 _IN_WORDS: dict[str, Destination] = {"list": "list", "stay": "stay"}
 
 
-@router.post("/settings/rebook")
+class Question(NamedTuple):
+    """The page that asks where patients go: where it posts to, where it leads back to, and its hidden fields."""
+
+    action: str
+    back: str
+    carried: Mapping[str, str]
+
+
+@router.post(_REBOOK)
 @body_limit(FORM_LIMIT)
 def save_with_rebooking(visit: Admin) -> Response:
     """The changed document travels in the form, so nothing is stored until every patient has somewhere to go."""
-    version = whole_number(visit.form.get("version", ""))
-    require_version(visit.tx, version)
-    document, answers, then = _carried_document(visit), earlier_answers(visit.form), visit.form.get("then", "")
+    require_version(visit.tx, whole_number(visit.form.get("version", "")))
+    then = visit.form.get("then", "")
     then = then if then.startswith("/settings") and then.isprintable() else "/settings"
-    lost = lost_sessions(visit.tx, document)
-    destinations = _destinations(visit.form, lost)
-    try:
-        overfull = save_and_rebook(visit.tx, document, lost, destinations)
-        remember(visit.tx, answers, document)
-    except Refusal as refusal:
-        visit.tx.rollback()
-        visit.refusal = refusal
-        return _question(visit, document, lost_sessions(visit.tx, document), then, answers, version)
-    return redirect(visit, then, _rebooked(list(destinations.values()), [str(slot) for slot in overfull]))
+    return saved(visit, _carried_document(visit), then, earlier_answers(visit.form))
 
 
 def page(visit: Visit, name: str, **context: Any) -> Response:
@@ -59,15 +58,51 @@ def edited_document(visit: Visit) -> HospitalDocument:
 def saved(
     visit: Visit, document: HospitalDocument, then: str = "/settings", answers: Glossary | None = None
 ) -> Response:
-    version, lost = latest_version(visit.tx), lost_sessions(visit.tx, document)
-    # Tried even so, for there is no use in asking about a change that would be refused.
-    save_hospital(visit.tx, document)
-    if lost:
-        visit.tx.rollback()
-        return _question(visit, document, lost, then, answers or Glossary(), version)
-    if answers:
-        remember(visit.tx, answers, document)
-    return redirect(visit, then, _SAVED)
+    def save() -> None:
+        save_hospital(visit.tx, document)
+        if answers:
+            remember(visit.tx, answers, document)
+
+    carried = {
+        "document": json.dumps(document.as_json()),
+        "then": then,
+        "answers": (answers or Glossary()).model_dump_json(),
+        "version": str(latest_version(visit.tx)),
+    }
+    return saved_or_asked(visit, document, save, Question(_REBOOK, then, carried), then)
+
+
+def saved_or_asked(
+    visit: Visit,
+    document: HospitalDocument,
+    save: Callable[[], None],
+    question: Question,
+    then: str,
+    done: str = "The settings are saved",
+) -> Response:
+    """`save` stores the document. It is undone unless every patient who loses their session has somewhere to go."""
+    lost = lost_sessions(visit.tx, document)
+    # Tried first, for there is no use in asking about a change that would be refused.
+    save()
+    if not lost:
+        return redirect(visit, then, f"{done}. Drafts made with earlier settings need planning again.")
+    if _ANSWERED in visit.form:
+        destinations = _destinations(visit.form, lost)
+        try:
+            overfull = rebook(visit.tx, lost, destinations)
+            return redirect(visit, then, f"{done}, with {_rebooked(list(destinations.values()), overfull)}")
+        except Refusal as refusal:
+            visit.refusal = refusal
+    visit.tx.rollback()
+    return render(
+        visit,
+        "settings/schedule/rebook.html",
+        lost=lost_sessions(visit.tx, document),
+        question=question._replace(carried={**question.carried, _ANSWERED: "yes"}),
+        has_lists=document.theatre_lists is not None,
+        slot_text=slot_text,
+        box_of=_box_of,
+    )
 
 
 def specialty_named(document: HospitalDocument, name: str) -> Specialty:
@@ -81,21 +116,6 @@ def matches_of(form: dict[str, str], names: Iterable[str]) -> dict[str, str]:
     if matches := {name: meant for name in names if (meant := form.get(f"match-{name.encode().hex()}"))}:
         return matches
     raise BadInput("Nothing was chosen, so nothing changes.")
-
-
-def _question(
-    visit: Visit, document: HospitalDocument, lost: list[LostSession], then: str, answers: Glossary, version: int
-) -> Response:
-    carried = {"document": json.dumps(document.as_json()), "then": then, "answers": answers.model_dump_json()}
-    return render(
-        visit,
-        "settings/schedule/rebook.html",
-        lost=lost,
-        carried=carried | {"version": version},
-        has_lists=document.theatre_lists is not None,
-        slot_text=slot_text,
-        box_of=_box_of,
-    )
 
 
 def _carried_document(visit: Visit) -> HospitalDocument:
@@ -121,10 +141,10 @@ def _destinations(form: dict[str, str], lost: Sequence[LostSession]) -> dict[int
     return found
 
 
-def _rebooked(destinations: Sequence[Destination], overfull: Sequence[str]) -> str:
+def _rebooked(destinations: Sequence[Destination], overfull: Sequence[Slot]) -> str:
     listed, staying = destinations.count("list"), destinations.count("stay")
     counts = {"moved": len(destinations) - listed - staying, "back on the list": listed, "still booked": staying}
     parts = [f"{counted(count, 'patient')} {fate}" for fate, count in counts.items() if count]
     told = " Tell those who had their date." if staying < len(destinations) else ""
-    full = f" Now past its limit: {some(overfull, 4)}." if overfull else ""
-    return f"The settings are saved, with {', '.join(parts)}.{told}{full}" if parts else _SAVED
+    full = f" Now past its limit: {some([str(slot) for slot in overfull], 4)}." if overfull else ""
+    return f"{', '.join(parts)}.{told}{full}"

@@ -1,4 +1,4 @@
-"""Patients whose session a change would take away, and saving that change together with where they go."""
+"""Patients whose session a change would take away, and moving them to where the admin says."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -18,7 +18,6 @@ from admitplan.plans.models import Plan
 from admitplan.plans.week.lines import Line, by_session
 from admitplan.plans.week.model import Model
 from admitplan.plans.week.projection import WeekLoad
-from admitplan.settings.service import save_hospital
 from admitplan.waitlist.entry import Entry
 
 # A session, back on the list, or still booked for their day.
@@ -88,12 +87,9 @@ def lost_sessions(tx: Tx, document: HospitalDocument) -> list[LostSession]:
     return found
 
 
-def save_and_rebook(
-    tx: Tx, document: HospitalDocument, lost: Sequence[LostSession], destinations: Mapping[int, Destination]
-) -> list[Slot]:
-    """`destinations` is by entry key. Returns the sessions that this has filled past their limit."""
+def rebook(tx: Tx, lost: Sequence[LostSession], destinations: Mapping[int, Destination]) -> list[Slot]:
+    """Once the change is saved. `destinations` is by entry key. Returns the sessions that are now past their limit."""
     _require_destinations(lost, destinations)
-    save_hospital(tx, document)
     plans = {one.plan.id: one.plan for one in lost}
     leaving: dict[int, list[EntryChange]] = defaultdict(list)
     joining: dict[int, list[EntryChange]] = defaultdict(list)
