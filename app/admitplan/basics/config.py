@@ -1,6 +1,7 @@
 """Deployment settings, from ADMITPLAN_* environment variables."""
 
 import os
+import re
 from pathlib import Path
 from typing import Literal
 from urllib.parse import urlsplit
@@ -14,6 +15,8 @@ from admitplan.basics.errors import BadInput, Fault
 from admitplan.basics.roles import Role
 
 _NEEDED_FOR_SIGN_ON = "oidc_issuer", "oidc_client_id", "public_url"
+# SQLAlchemy ends a password at its first @, and would look the rest up as a host and print it.
+_LOGIN_AND_PLACE = re.compile(r"(?P<user>[^:/]*):(?P<password>.*?)@(?P<place>[\w.%:,\[\]-]*(/[^/?]*)?(\?\w+=.*)?)")
 
 
 class Config(BaseSettings):
@@ -49,11 +52,15 @@ class Config(BaseSettings):
     @field_validator("database_url")
     @classmethod
     def _supported_database(cls, url: str | None) -> str | None:
+        if url and re.match(r"sqlite:///(:memory:)?($|\?)", url):
+            raise ValueError("must name a file, as in sqlite:////var/lib/admitplan/admitplan.db")
         if url is None or url.startswith("sqlite:///"):
             return url
         scheme, _, rest = url.partition("://")
         if scheme.partition("+")[0] not in ("postgres", "postgresql"):
             raise ValueError("must start with postgresql:// or sqlite:///")
+        if parts := _LOGIN_AND_PLACE.fullmatch(rest):
+            rest = f"{parts['user']}:{parts['password'].replace('@', '%40')}@{parts['place']}"
         return f"postgresql+psycopg://{rest}"
 
     @field_validator("broker_url")
@@ -97,9 +104,11 @@ def load_config() -> Config:
         variable = f"ADMITPLAN_{name.upper()}_FILE"
         if path := os.environ.get(variable):
             try:
-                from_files[name] = Path(path).read_text(encoding="utf-8").strip()
+                from_files[name] = Path(path).read_text(encoding="utf-8-sig").strip()
             except OSError as error:
                 raise BadInput(f"{variable}: cannot read {path}: {error.strerror}.") from None
+            except UnicodeError:
+                raise BadInput(f"{variable}: {path} is not UTF-8 text. Save it as UTF-8.") from None
     try:
         config = Config(**from_files)  # type: ignore[arg-type]
     except ValidationError as error:
