@@ -140,3 +140,12 @@ def test_those_who_lose_only_their_surgeon_or_were_booked_elsewhere_may_stay(api
     submit(pages, closed, "document", dict.fromkeys(boxes(closed, "to-"), "stay"))
     assert [session["patients"] for session in api.get(f"/plans/{plan['id']}")["sessions"]] == [["U1"], []]
     assert (version(api), api.count("booked")) == ('"3"', 2)
+
+
+def test_the_plan_names_those_whose_surgeon_the_api_takes_away(api, plan):
+    document = api.get("/hospital")
+    document["specialties"][0]["blocks"][0]["surgeon"] = "ENT-C"
+    api.put("/hospital", document)
+    api.put("/hospital", document | {"sicu_bed_days": 14})
+    [warning] = [text for text in api.get(f"/plans/{plan['id']}")["warnings"] if "lost the surgeon" in text]
+    assert ("Mon 21 Dec, OR 1" in warning, "A1, A2." in warning) == (True, True)

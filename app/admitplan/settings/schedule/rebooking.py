@@ -7,10 +7,11 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from admitplan.basics.errors import BadInput, Fault
+from admitplan.basics.wording import some
 from admitplan.db.database import Tx
 from admitplan.hospital.document import HospitalDocument
 from admitplan.hospital.sessions import Session, Slot
-from admitplan.hospital.versions import current_hospital
+from admitplan.hospital.versions import find_hospital
 from admitplan.plans import live, store
 from admitplan.plans.booking.amendments import amend
 from admitplan.plans.inputs import EntryChange
@@ -57,19 +58,18 @@ class LostSession:
 
 def lost_sessions(tx: Tx, document: HospitalDocument) -> list[LostSession]:
     """From today on. An earlier day's session has been held, whatever the schedule says now."""
-    hospital = current_hospital(tx)
-    plans = [plan for plan in store.awaiting_outcomes(tx) if (hospital.today - plan.week).days < 7]
-    if hospital.document.theatre_lists is None or not plans:
+    hospital = find_hospital(tx)
+    if hospital is None or hospital.document.theatre_lists is None:
+        return []
+    if not (plans := [plan for plan in store.awaiting_outcomes(tx) if (hospital.today - plan.week).days < 7]):
         return []
     before, after = Model(hospital.document), Model(document)
     lists = {plan.id: by_session(line for line in store.lines_of(tx, plan) if line.takes_time) for plan in plans}
     places = [place for plan in plans for place in _places(document, plan, lists[plan.id], hospital.today)]
     running, found = {place.session.slot: place.session for place in places}, []
     for plan in plans:
-        entries, sessions = (
-            {entry.key: entry for entry in live.booked_in(tx, plan)},
-            hospital.document.sessions_in(plan.week),
-        )
+        entries = {entry.key: entry for entry in live.booked_in(tx, plan)}
+        sessions = hospital.document.sessions_in(plan.week)
         for session in (session for session in sessions if session.date >= hospital.today):
             specialty, now = document.present_name(session.specialty), running.get(session.slot)
             now = now if now and now.specialty == specialty else None
@@ -120,6 +120,17 @@ def rebook(tx: Tx, lost: Sequence[LostSession], destinations: Mapping[int, Desti
             amend(tx, plan, joining[plan.id], _NOTE)
     loads = [load for plan in plans.values() for load in WeekLoad.model_validate(plan.projection).sessions]
     return [load.slot for load in loads if load.slot in destinations.values() and load.passes_ceiling()]
+
+
+def warn_of_lost_surgeons(tx: Tx, document: HospitalDocument) -> None:
+    """Before a change is saved with nobody to ask. A session that no longer runs becomes a decision by itself."""
+    for lost in (one for one in lost_sessions(tx, document) if one.still_runs):
+        patients = some([patient.line.patient_id for patient in lost.patients])
+        store.add_notice(
+            lost.plan,
+            f"After approval, the session of {lost.session.slot} lost the surgeon whom these patients are listed for: "
+            f"{patients}. Check that they can stay in it.",
+        )
 
 
 def _require_destinations(lost: Sequence[LostSession], destinations: Mapping[int, Destination]) -> None:
