@@ -36,10 +36,8 @@ def plan(
     from admitplan_solver import SolverInputError
 
     monday, document = parse_week(week), load_hospital(hospital)
-    rows, model = (
-        sorted(load_list(waiting_list, document, monday, identifier_system), key=lambda row: row.listed_on),
-        Model(document),
-    )
+    rows = sorted(load_list(waiting_list, document, monday, identifier_system), key=lambda row: row.listed_on)
+    model = Model(document)
     entries = [new_entry(row, monday)._replace(key=key) for key, row in enumerate(rows)]
     other_weeks = [entry for entry in entries if entry.booked_for and monday_of(entry.booked_for) != monday]
     candidates = [model.candidate(e, monday) for e in entries if not e.booked_for or monday_of(e.booked_for) == monday]

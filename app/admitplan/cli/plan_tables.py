@@ -23,9 +23,9 @@ def print_plan(reply: PlanReply, *, in_full: bool) -> None:
         console.print(
             f"Overtime in all: {number(total.mean)} hours expected, {number(total.p90)} at the 90th percentile."
         )
-        table = Table(
-            "", "Patients", "Planned", "Capacity", "Overuse", "90th pct", "Chance", title="OR hours and SICU bed-days"
-        )
+        columns = "", "Patients", "Planned", "Capacity", "Overuse", "90th pct", "Chance"
+        table = Table(*columns, title="OR hours and SICU bed-days", box=None)
+        table.columns[0].no_wrap = True
         loads = [(load.name, load, load.overtime_hours) for load in projection.specialties]
         for name, load, overuse in [*loads, ("SICU", projection.sicu, projection.sicu_excess_bed_days)]:
             figures = load.patients, load.planned, load.capacity, overuse.mean, overuse.p90
@@ -35,18 +35,25 @@ def print_plan(reply: PlanReply, *, in_full: bool) -> None:
         console.print(f"Warning: {warning}")
     lists = {"Admissions": reply.admissions, "Due, but left waiting": reply.due_left_waiting}
     for title, patients in lists.items():
-        console.print(_patients(title, patients, shown) if patients else f"{title}: nobody")
+        print(_patients(title, patients, shown) if patients else f"\n{title}: nobody")
     if shown and max(len(reply.warnings), *map(len, lists.values())) > shown:
-        console.print("For everything, add --all or --json.")
+        console.print("\nFor everything, add --all or --json.")
 
 
-def _patients(title: str, patients: Sequence[PlannedPatient], shown: int | None) -> Table:
-    has_days = any(patient.room for patient in patients)
+def _patients(title: str, patients: Sequence[PlannedPatient], shown: int | None) -> str:
+    """A line each, however narrow the terminal: a table would cut names, and take minutes over a long list."""
     cut = f", of whom the first {shown}" if shown and len(patients) > shown else ""
-    columns = "Patient", "Specialty", "Urgency", "Weeks", *["Session"] * has_days, "Reason"
-    table = Table(*columns, title=f"{title}: {len(patients)}{cut}")
-    table.columns[0].overflow = "fold"
-    for one in patients[:shown]:
-        session = [f"{one.date:%a} {one.room} {one.estimated_start}" if one.room else ""] * has_days
-        table.add_row(one.patient_id, one.specialty, one.urgency, str(one.weeks_waited), *session, one.reason)
-    return table
+    rows = [
+        (
+            one.patient_id,
+            one.specialty,
+            one.urgency,
+            counted(one.weeks_waited, "week"),
+            f"{one.date:%a} {one.room} {one.estimated_start}" if one.room else "",
+            one.reason,
+        )
+        for one in patients[:shown]
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True) if width) for row in rows)
+    return "\n".join([f"\n{title}: {len(patients):,}{cut}", *(f"  {line.rstrip()}" for line in lines)])

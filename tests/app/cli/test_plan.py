@@ -66,6 +66,7 @@ def test_the_summary_leads_and_a_long_list_is_cut_unless_all_is_asked_for(files)
     assert short.stdout.index("Admissions:") < short.stdout.index("P0")
     assert "--all" in short.stdout
     assert ["P299" in run.stdout for run in (short, full)] == [False, True]
+    assert len(full.stdout.splitlines()) < 330
 
 
 def test_a_patient_booked_in_the_file_takes_time_in_their_own_week_only(files):
