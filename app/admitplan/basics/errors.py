@@ -12,6 +12,8 @@ _PLAINER = {
     "float_type": "Must be a number, such as 2.5",
     "int_parsing": "Must be a whole number",
     "int_from_float": "Must be a whole number",
+    # The only pattern that any field has.
+    "string_pattern_mismatch": "Must be a time of day such as 08:30",
 }
 
 
@@ -96,7 +98,7 @@ def validation_faults(errors: Iterable[Any]) -> list[Fault]:
         message = re.sub(r"^(Input|String|List) should", "Must", error["msg"].removeprefix("Value error, "))
         message, value = _PLAINER.get(error["type"], message), error.get("input")
         field = ".".join(map(str, error["loc"])).encode(errors="replace").decode()
-        if error["type"] == "missing" or (error["type"] == "string_too_short" and value == ""):
+        if error["type"] == "missing" or (error["type"] in (*_PLAINER, "string_too_short") and value in ("", None)):
             message = "This is required"
         elif error["type"] == "extra_forbidden":
             message = "There is no such field"

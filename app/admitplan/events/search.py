@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
-from sqlalchemy import Row, Select, or_, select
+from sqlalchemy import ColumnElement, Row, Select, or_, select
 
 from admitplan.basics.fields import BLANK_IS_NONE, Day, Note
 from admitplan.basics.spreadsheets import Cell, Export
@@ -29,7 +30,11 @@ def matching(wanted: AuditSearch) -> Select[Event]:
     query = select(Event).order_by(Event.id.desc())
     if wanted.q:
         texts = Event.actor, Event.action, Event.label, Event.note
-        query = query.where(or_(*(column.icontains(wanted.q, autoescape=True) for column in texts)))
+        matches: list[ColumnElement[bool]] = [column.icontains(wanted.q, autoescape=True) for column in texts]
+        with suppress(ValueError):
+            # The page writes a plan's week as "21 Dec 2026".
+            matches.append(Event.label == datetime.strptime(f"{wanted.q} Z", "%d %b %Y %z").date().isoformat())
+        query = query.where(or_(*matches))
     if wanted.subject:
         query = query.where(Event.subject == wanted.subject)
     if wanted.since:

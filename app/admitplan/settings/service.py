@@ -29,7 +29,7 @@ def require_version(tx: Tx, version: int) -> None:
     raise OutOfDate(
         f"The settings were changed by {newest.saved_by if newest else 'someone'} after you opened them, "
         "so your changes were not saved. Check theirs before you save again.",
-        [Fault(str(change)) for change in theirs],
+        [Fault(change) for change in theirs],
     )
 
 

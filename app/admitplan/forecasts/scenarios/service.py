@@ -72,7 +72,7 @@ def changes_in_words(tx: Tx, scenario: Scenario) -> list[str]:
         sessions += [f"{old.name} loses {block}" for block in was if block not in now]
         sessions += [f"{old.name} gains {block}" for block in now if block not in was]
         after["specialties"][j]["blocks"] = before["specialties"][j].get("blocks")
-    return [*map(str, differences(before, after)), *sessions]
+    return [*differences(before, after), *sessions]
 
 
 def create(tx: Tx, request: Request) -> Scenario:

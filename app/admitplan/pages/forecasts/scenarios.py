@@ -11,6 +11,7 @@ from admitplan.forecasts.scenarios.models import Scenario
 from admitplan.forecasts.scenarios.requests import Answer, ClearOverdue, Request, TradeOff, WhatIf
 from admitplan.forecasts.situation import WEEKS
 from admitplan.hospital.document import HospitalDocument
+from admitplan.hospital.models import HospitalVersion
 from admitplan.hospital.versions import current_hospital, find_hospital, hospital_at
 from admitplan.pages.forecasts.charts import outlook_charts
 from admitplan.pages.forecasts.scenario_forms import changes_of
@@ -85,6 +86,7 @@ def scenario_page(visit: Viewer, scenario_id: Id, specialty: str | None = None) 
         changes=service.changes_in_words(visit.tx, scenario),
         ran_on=service.ran_on(visit.tx, scenario, answer) if answer else None,
         zone=document.zone,
+        settings_saved_at=visit.tx.get_one(HospitalVersion, scenario.hospital_version).saved_at,
         names=[one.name for one in document.specialties],
         specialty=specialty,
         **(_charts(answer, specialty) if answer else {}),

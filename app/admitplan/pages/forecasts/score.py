@@ -27,7 +27,10 @@ def score_page(visit: Viewer, plan: RowId | None = None) -> Response:
         score=found,
         titles=TITLES,
         shown=shown,
-        choices=[(one.plan_id, f"{day(one.made_on)} (plan {one.plan_id})") for one in reversed(found.forecasts)],
+        choices=[
+            (one.plan_id, f"{day(one.made_on)}, from the week of {day(one.weeks[0].week)}")
+            for one in found.forecasts[::-1]
+        ],
         charts=_charts(found, shown) if shown else [],
     )
 

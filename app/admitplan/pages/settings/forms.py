@@ -14,7 +14,7 @@ from admitplan.web.forms import nested, take_rows
 
 
 class _WholeWeek(Input):
-    percent: float | None = Field(ge=0, le=300)
+    percent: float | None = Field(default=None, ge=0, le=300)
     week: Day
 
     @field_validator("percent")
@@ -84,7 +84,7 @@ def week_capacity_of(document: HospitalDocument, form: dict[str, str], old: Week
     """The form numbers the specialties, because a name may hold anything."""
     boxes = {specialty.name: f"hours-{j}" for j, specialty in enumerate(document.specialties)}
     fields = nested(form)
-    whole = _WholeWeek.parse({"percent": fields.pop("percent", None), "week": fields.pop("week", None)})
+    whole = _WholeWeek.parse({name: fields.pop(name) for name in _WholeWeek.model_fields if name in fields})
     hours = {name: fields.pop(box) for name, box in boxes.items() if box in fields}
     try:
         typed = WeekCapacity.parse(fields | {"week": monday_of(whole.week), "or_hours": hours})
