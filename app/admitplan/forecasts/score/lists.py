@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime, timedelta
-from functools import cache, partial
+from functools import cache
 from typing import NamedTuple
 
 from sqlalchemy import or_, select
@@ -14,10 +14,11 @@ from admitplan.db.database import Tx
 from admitplan.forecasts.models import StoredForecast
 from admitplan.forecasts.results import FORESEEN
 from admitplan.forecasts.score.results import ForeseenWeek, PastForecast
-from admitplan.hospital.document import HospitalDocument, UrgencyGroup, called
+from admitplan.hospital.document import HospitalDocument
 from admitplan.hospital.versions import Hospital
 from admitplan.plans.models import SETTLED, Plan, Stage
 from admitplan.plans.week.candidates import Candidate
+from admitplan.settings.service import present_group
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import Entry, Status
 from admitplan.waitlist.models import EntryRow
@@ -71,7 +72,8 @@ def _counted(tx: Tx, document: HospitalDocument, first: date, last: date) -> Rea
         *(EntryRow.key, EntryRow.specialty, EntryRow.urgency, EntryRow.listed_on, EntryRow.status == Status.REMOVED),
         *(EntryRow.ended_on, EntryRow.plan_id, EntryRow.booked_for, EntryRow.clock_start, EntryRow.limit_start),
     )
-    group_of = cache(partial(_group, document))
+    groups = {(one.name, group.name): group for one in document.specialties for group in one.urgency_groups}
+    group_of = cache(lambda *names: groups.get(present_group(document, *names) or names))
     # Weeks go by their place in `weeks`. The last three hold the rise since the week before.
     arrivals, removals, waiting, overdue, leaving = (defaultdict[int, float](int) for _ in range(5))
     rows = tx.connection().execute(columns.where(*was_open).execution_options(yield_per=5_000))
@@ -126,9 +128,3 @@ def _stretches(entry: Entry, weeks: Sequence[date], *, by_day: bool) -> Iterator
             while n < len(weeks) and weeks[n] not in edges and candidate.weeks_toward_limit > 1:
                 n += 1
             yield since, n, since - candidate.weeks_toward_limit
-
-
-def _group(document: HospitalDocument, specialty: str, urgency: str) -> UrgencyGroup | None:
-    """Ended entries keep their old names, which live on as aliases."""
-    found = called(document.specialties, specialty)
-    return called(found.urgency_groups, urgency) if found else None

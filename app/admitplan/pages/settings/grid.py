@@ -91,10 +91,8 @@ def dated_grid(document: HospitalDocument, week: date) -> Grid:
                     Tile(*where, session, f"/settings/week?week={week}", "Change the week", "No hours", runs=False)
                 )
     for extra in (extra for extra in lists.extra_sessions if monday_of(extra.date) == week):
-        link, runs = (
-            dates_link(kind="extra_sessions", id=id_of(extra)),
-            not is_on_leave(lists, extra.surgeon, extra.date),
-        )
+        link = dates_link(kind="extra_sessions", id=id_of(extra))
+        runs = not is_on_leave(lists, extra.surgeon, extra.date)
         tiles.append(
             Tile(extra.date.weekday(), extra.specialty, extra, link, "Change", "Extra" if runs else "On leave", runs)
         )

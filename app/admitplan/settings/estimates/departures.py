@@ -79,16 +79,17 @@ def drifted_removals(tx: Tx, hospital: Hospital, doubtful: Doubtful) -> tuple[li
             # A setting that the doubtful ones could explain has not been shown to be wrong.
             if weeks and has_drifted(min(max(expected, fewest), most), expected):
                 observed = min(round(-expm1(-fewest / weeks), 4), 0.5)
-                names = {"specialty": specialty.name, "urgency": group.name}
-                drifts += [
-                    RemovalDrift(
-                        **names,
-                        removed=fewest,
-                        patient_weeks=round(weeks),
-                        setting=group.removal_rate,
-                        observed=observed,
+                if observed != group.removal_rate:
+                    drifts.append(
+                        RemovalDrift(
+                            specialty=specialty.name,
+                            urgency=group.name,
+                            removed=fewest,
+                            patient_weeks=round(weeks),
+                            setting=group.removal_rate,
+                            observed=observed,
+                        )
                     )
-                ] * (observed != group.removal_rate)
     return drifts, sum(left.values(), Counter())
 
 

@@ -1,5 +1,6 @@
 """Arrival rates that no longer agree with the stored arrivals."""
 
+from collections import Counter
 from datetime import date, timedelta
 from math import sqrt
 
@@ -11,7 +12,7 @@ from admitplan.db.database import Tx
 from admitplan.events.models import Event
 from admitplan.hospital.versions import Hospital, current_hospital, find_hospital
 from admitplan.settings.estimates.fitting import with_rates
-from admitplan.settings.service import save_hospital
+from admitplan.settings.service import present_group, save_hospital
 from admitplan.waitlist.models import EntryRow
 
 WEEKS_WATCHED = 8
@@ -34,16 +35,13 @@ def drifted_rates(tx: Tx) -> list[Drift]:
         return []
     names = EntryRow.specialty, EntryRow.urgency
     watched = EntryRow.listed_on >= end - timedelta(weeks=WEEKS_WATCHED), EntryRow.listed_on < end
-    counted = tx.execute(select(*names, func.count()).where(*watched).group_by(*names)).all()
+    counts = Counter[tuple[str, str] | None]()
+    for old_specialty, old_group, count in tx.execute(select(*names, func.count()).where(*watched).group_by(*names)):
+        counts[present_group(hospital.document, old_specialty, old_group)] += count
     drifts = []
     for specialty in hospital.document.specialties:
         for group in specialty.urgency_groups:
-            # Ended entries keep the names that they had, which live on as aliases.
-            count = sum(
-                n
-                for s, u, n in counted
-                if s in (specialty.name, *specialty.aliases) and u in (group.name, *group.aliases)
-            )
+            count = counts[specialty.name, group.name]
             if has_drifted(count, group.arrival_rate * WEEKS_WATCHED):
                 observed = round(count / WEEKS_WATCHED, 2)
                 drifts.append(

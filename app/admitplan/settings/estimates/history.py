@@ -40,10 +40,8 @@ class History(BaseModel):
 
 def drifted_history(tx: Tx, doubtful: Doubtful | None = None) -> History:
     hospital = current_hospital(tx)
-    (durations, stays), (removals, left) = (
-        drifted_cases(tx, hospital),
-        drifted_removals(tx, hospital, doubtful or Doubtful()),
-    )
+    durations, stays = drifted_cases(tx, hospital)
+    removals, left = drifted_removals(tx, hospital, doubtful or Doubtful())
     return History(
         durations=durations,
         sicu_stays=stays,

@@ -66,10 +66,8 @@ def _recorded_cases(tx: Tx, hospital: Hospital) -> dict[str, list[Case]]:
     # One spelling of each procedure, however the cases are later divided.
     spellings: dict[str, str] = {}
     for specialty, procedure, minutes, nights in tx.execute(columns.where(*recent, *is_known).order_by(PlanLine.key)):
-        name, label = (
-            hospital.document.present_name(specialty),
-            procedure and spellings.setdefault(name_key(procedure), procedure),
-        )
+        name = hospital.document.present_name(specialty)
+        label = procedure and spellings.setdefault(name_key(procedure), procedure)
         cases[name].append(Case(name, None, None, minutes or 0, nights, label))
     return cases
 
@@ -91,10 +89,8 @@ def _durations(specialty: Specialty, recorded: Sequence[Case]) -> Iterator[Durat
         hours = [case.minutes / 60 for case in own]
         is_off = _mean_is_off(hours, setting.mean, setting.sd**2) and differs_enough(observed.mean, setting.mean)
         if is_off or _spread_is_off(len(hours), observed, setting):
-            now, inherited = (
-                (known and known.duration_hours) or specialty.duration_hours,
-                inherited if name else observed,
-            )
+            now = (known and known.duration_hours) or specialty.duration_hours
+            inherited = inherited if name else observed
             yield DurationDrift(
                 specialty=specialty.name, procedure=name, cases=len(own), setting=now, observed=observed
             )

@@ -77,10 +77,8 @@ def keep_list(draft: Draft, found: FoundList, answers: Glossary) -> None:
         raise BadInput("The file has no waiting patient that can be read. Choose another, or go on without a list.")
     _set_document(draft, found.document)
     draft.rows, draft.glossary = found.reading.rows, draft.glossary.overlaid(answers)
-    draft.not_waiting, draft.warnings = (
-        dict(Counter(row.kind for row in found.reading.not_waiting)),
-        _warnings(found.reading),
-    )
+    draft.not_waiting = dict(Counter(row.kind for row in found.reading.not_waiting))
+    draft.warnings = _warnings(found.reading)
     draft.done.discard("specialties")
 
 
