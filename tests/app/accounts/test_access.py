@@ -131,7 +131,9 @@ def test_a_password_set_by_an_admin_lifts_a_lock_out(client, pages, user):
         client.post("/sign-in", data=LOGIN | {"password": "forgotten"})
     assert client.post("/sign-in", data=LOGIN).status_code == 429
 
-    pages.post(f"/users/{user['id']}", {"role": "planner", "password": "a new invented password"})
+    reset = {"role": "planner", "password": "a new invented password"}
+    assert "stays out while disabled" in pages.post(f"/users/{user['id']}", reset | {"disabled": "yes"}).text
+    assert "can sign in with the new password" in pages.post(f"/users/{user['id']}", reset).text
 
     client.post("/sign-in", data=LOGIN | {"password": "a new invented password"})
     assert is_signed_in(client)

@@ -37,8 +37,12 @@ def user_page(visit: Admin, user_id: Id) -> Response:
 @router.post("/users/{user_id}")
 @refusal_shows(user_page)
 def change_user(visit: Admin, user_id: Id) -> Response:
-    user = users.change(visit.tx, user_id, parse_form(UserEdit, {"disabled": "no"} | visit.form))
-    return redirect(visit, "/users", f"{user.name} is saved.")
+    edit = parse_form(UserEdit, {"disabled": "no"} | visit.form)
+    user = users.change(visit.tx, user_id, edit)
+    then = "stays out while disabled" if user.disabled else "can sign in with the new password"
+    return redirect(
+        visit, "/users", f"{user.name} is saved, and {then}." if edit.password else f"{user.name} is saved."
+    )
 
 
 @router.get("/tokens")
