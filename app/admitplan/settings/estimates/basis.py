@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from admitplan.basics.errors import Conflict
 from admitplan.db.database import Tx
@@ -12,7 +12,7 @@ from admitplan.hospital.document import HospitalDocument
 from admitplan.hospital.versions import Hospital, find_hospital
 from admitplan.imports.glossary import Glossary, load_glossary, remember
 from admitplan.reading import ListRow
-from admitplan.settings.estimates.fitting import Listing
+from admitplan.settings.estimates.fitting import LONGEST_LISTING_WINDOW, Listing
 from admitplan.settings.first_run.draft import load_draft, load_draft_at, save_draft
 from admitplan.settings.first_run.steps import current_rows
 from admitplan.settings.service import require_version, save_hospital
@@ -45,8 +45,12 @@ def load_basis(tx: Tx) -> Basis:
 
 
 def live_basis(tx: Tx, hospital: Hospital) -> Basis:
+    newest = tx.scalar(select(func.max(EntryRow.listed_on)).where(EntryRow.listed_on <= hospital.today))
+    since = max(
+        hospital.today - _LISTINGS_LOOKED_AT, (newest or hospital.today) - timedelta(weeks=LONGEST_LISTING_WINDOW)
+    )
     columns = select(EntryRow.specialty, EntryRow.urgency, EntryRow.listed_on)
-    recent = tx.execute(columns.where(EntryRow.listed_on > hospital.today - _LISTINGS_LOOKED_AT))
+    recent = tx.execute(columns.where(EntryRow.listed_on > since))
     listings = [(specialty, urgency, listed_on) for specialty, urgency, listed_on in recent]
     return Basis(True, hospital.version, hospital.document, hospital.today, listings, load_glossary(tx))
 

@@ -22,7 +22,7 @@ from admitplan.settings.estimates.shrinkage import (
 
 # A longer silence in a log is a stray date or a missing stretch, and not weeks without operations.
 _LONGEST_GAP = timedelta(weeks=8)
-_LONGEST_LISTING_WINDOW = 8
+LONGEST_LISTING_WINDOW = 8
 
 Listing = tuple[str, str, date]
 
@@ -131,7 +131,7 @@ def listing_rates(hospital: HospitalDocument, listings: Iterable[Listing], today
     extracted_on = max((listed_on for _, _, listed_on in past), default=today)
     windows = {
         (specialty.name, group.name): min(
-            max(group.max_wait_weeks // 3, 2), group.max_wait_weeks, _LONGEST_LISTING_WINDOW
+            max(group.max_wait_weeks // 3, 2), group.max_wait_weeks, LONGEST_LISTING_WINDOW
         )
         for specialty in hospital.specialties
         for group in specialty.urgency_groups
