@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import typer
 from rich.console import Console
 from rich.table import Table
 
@@ -35,13 +36,13 @@ def print_plan(reply: PlanReply, *, in_full: bool) -> None:
         console.print(f"Warning: {warning}")
     lists = {"Admissions": reply.admissions, "Due, but left waiting": reply.due_left_waiting}
     for title, patients in lists.items():
-        print(_patients(title, patients, shown) if patients else f"\n{title}: nobody")
+        typer.echo(_patients(title, patients, shown) if patients else f"\n{title}: nobody")
     if shown and max(len(reply.warnings), *map(len, lists.values())) > shown:
         console.print("\nFor everything, add --all or --json.")
 
 
 def _patients(title: str, patients: Sequence[PlannedPatient], shown: int | None) -> str:
-    """A line each, however narrow the terminal: a table would cut names, and take minutes over a long list."""
+    """A line each, however narrow the terminal: a table would cut names short, and wrap each reason."""
     cut = f", of whom the first {shown}" if shown and len(patients) > shown else ""
     rows = [
         (

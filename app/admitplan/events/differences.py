@@ -8,6 +8,8 @@ from admitplan.basics.wording import day, method, yes_or_no
 
 _EMPTY: tuple[Any, ...] = (None, "", [])
 _LONGEST = 200
+# "ENT, Cat 1" needs no word for the lists that they are in.
+_UNSAID = "specialties", "urgency_groups"
 # The fields whose own names would not be understood.
 _WORDS = {
     "backstop_weeks": "longest wait for anybody, in weeks",
@@ -37,8 +39,7 @@ def differences(before: Any, after: Any, path: tuple[str, ...] = ()) -> list[str
         return [found for key in old | new for found in differences(old.get(key), new.get(key), (*path, key))]
     if before == after or (before in _EMPTY and after in _EMPTY):
         return []
-    # "ENT, Cat 1" needs no word for the lists that they are in.
-    field = ", ".join(_in_words(part) for part in path if part not in ("specialties", "urgency_groups"))
+    field = ", ".join(map(_in_words, [*(key for key in path[:-1] if key not in _UNSAID), path[-1]]))
     return [f"{field}: {change}" for change in _changes(before, after, path[-1])]
 
 

@@ -15,6 +15,7 @@ def test_a_change_is_told_in_plain_words_and_users_text_stays_as_it_is():
         "treat by: 4 Jan 2027",
         "needs SICU: no",
     ]
+    assert differences(None, {"specialties": [{"name": "ENT"}]}) == ["specialties: name ENT"]
 
 
 def test_one_changed_block_of_many_is_picked_out():

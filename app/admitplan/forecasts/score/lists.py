@@ -80,7 +80,7 @@ def _counted(tx: Tx, document: HospitalDocument, first: date, last: date) -> Rea
     for key, specialty, urgency, listed_on, is_removed, ended_on, plan_id, booked_for, clock, limit in rows:
         arrivals[(listed_on.toordinal() - start) // 7] += 1
         # As in a forecast, a booking whose outcome is not yet recorded counts as kept.
-        left = ended_on or week_of_plan.get(plan_id) or booked_for
+        left = ended_on or week_of_plan.get(plan_id or 0) or booked_for
         gone = (left.toordinal() - start) // 7 if left else len(weeks)
         if is_removed:
             removals[gone] += 1
