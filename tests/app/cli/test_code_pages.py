@@ -35,3 +35,5 @@ def test_an_id_outside_the_code_page_is_not_lost(run, tmp_path):
     files[0].write_text(json.dumps(clinic()))
     files[1].write_text("patient_id,specialty,urgency,listed_on\nΩ1,ENT,Cat 1,2026-01-05\n", encoding="utf-8")
     assert "Ω1".encode() in run("read", *files, "--week", "2026-12-21")
+    assert rb"\u03a91" in run("plan", *files, "--week", "2026-12-21", "--policy", "fill")
+    assert "Ω1".encode() in run("plan", *files, "--week", "2026-12-21", "--policy", "fill", "--json")

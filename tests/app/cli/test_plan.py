@@ -4,13 +4,27 @@ import sys
 
 import pytest
 
+from admitplan import cli
 from admitplan.examples import FOLDER
 from tests.support.hospitals import clinic
 
 
-def admitplan(*arguments, python=()):
+def as_a_process(*arguments, python=()):
     command = [sys.executable, *python, "-m", "admitplan", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+@pytest.fixture
+def admitplan(monkeypatch, capsys):
+    """In this process, which has already loaded the solver."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["admitplan", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ended:
+            cli.main()
+        return subprocess.CompletedProcess(arguments, ended.value.code, *capsys.readouterr())
+
+    return run
 
 
 @pytest.fixture
@@ -25,7 +39,7 @@ def files(tmp_path):
 
 
 def test_the_regional_plan_keeps_under_its_ceilings_and_accounts_for_every_overdue_patient():
-    run = admitplan("plan", FOLDER / "regional.json", FOLDER / "regional.csv", "--week", "2026-12-21", "--json")
+    run = as_a_process("plan", FOLDER / "regional.json", FOLDER / "regional.csv", "--week", "2026-12-21", "--json")
     plan = json.loads(run.stdout)
     for load in [*plan["projection"]["specialties"], plan["projection"]["sicu"]]:
         assert load["planned"] <= load["capacity"] + load["ceiling"] + 1e-6
@@ -35,7 +49,7 @@ def test_the_regional_plan_keeps_under_its_ceilings_and_accounts_for_every_overd
     assert all("ceiling" in line["reason"] for line in plan["due_left_waiting"])
 
 
-def test_the_table_shows_ids_as_they_are_and_leaves_out_the_suspended(files):
+def test_the_table_shows_ids_as_they_are_and_leaves_out_the_suspended(admitplan, files):
     run = admitplan("plan", *files, "--week", "2026-12-21", "--policy", "fill")
     assert "[red]007" in run.stdout
     assert "Admissions: 1" in run.stdout
@@ -46,7 +60,7 @@ def test_the_table_shows_ids_as_they_are_and_leaves_out_the_suspended(files):
     [(["--week", "2026-12-22"], "Tuesday"), (["--week", "2026-12-21", "--policy", "best"], "best")],
 )
 def test_bad_arguments_exit_2_without_a_traceback(files, options, cause):
-    run = admitplan("plan", *files, *options)
+    run = as_a_process("plan", *files, *options)
     assert (run.returncode, run.stdout) == (2, "")
     assert cause in run.stderr
     assert "Traceback" not in run.stderr
@@ -54,12 +68,12 @@ def test_bad_arguments_exit_2_without_a_traceback(files, options, cause):
 
 def test_commands_that_do_not_solve_do_not_import_numba(files):
     for arguments in ["--help"], ["read", *files, "--week", "2026-12-21"], ["token", "create", "t", "--role", "viewer"]:
-        run = admitplan(*arguments, python=["-X", "importtime"])
+        run = as_a_process(*arguments, python=["-X", "importtime"])
         assert run.returncode == 0
         assert "numba" not in run.stderr
 
 
-def test_the_summary_leads_and_a_long_list_is_cut_unless_all_is_asked_for(files):
+def test_the_summary_leads_and_a_long_list_is_cut_unless_all_is_asked_for(admitplan, files):
     rows = [f"P{number},ENT,Cat 2,2026-01-05" for number in range(300)]
     files[1].write_text("\n".join(["patient_id,specialty,urgency,listed_on", *rows]))
     short, full = (admitplan("plan", *files, "--week", "2026-12-21", "--policy", "fill", *x) for x in ([], ["--all"]))
@@ -69,7 +83,7 @@ def test_the_summary_leads_and_a_long_list_is_cut_unless_all_is_asked_for(files)
     assert len(full.stdout.splitlines()) < 330
 
 
-def test_a_patient_booked_in_the_file_takes_time_in_their_own_week_only(files):
+def test_a_patient_booked_in_the_file_takes_time_in_their_own_week_only(admitplan, files):
     files[1].write_text(
         "patient_id,specialty,urgency,listed_on,expected_minutes,booked_for\n"
         "THIS,ENT,Cat 2,2026-09-01,120,2026-12-22\n"
