@@ -8,7 +8,6 @@ from admitplan.forecasts.scenarios import service
 from admitplan.forecasts.scenarios.models import Scenario
 from admitplan.forecasts.scenarios.requests import Answer, Request
 from admitplan.jobs.models import JobStatus
-from admitplan.settings.schedule.rebooking import warn_of_lost_surgeons
 from admitplan.web.job_messages import job_message
 from admitplan.web.params import Id, Items, Limit, Offset, capped
 from admitplan.web.routing import API_PREFIX, api_router
@@ -68,7 +67,6 @@ def rerun_scenario(visit: Planner, scenario_id: Id) -> ScenarioReply:
 def adopt_scenario(visit: Admin, scenario_id: Id) -> ScenarioReply:
     """Make its changes the live settings. 409 if those have changed since it was run."""
     scenario = service.get(visit.tx, scenario_id)
-    warn_of_lost_surgeons(visit.tx, service.adoptable(visit.tx, scenario))
     service.adopt(visit.tx, scenario)
     return _reply(visit, scenario)
 

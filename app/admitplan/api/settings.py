@@ -7,7 +7,6 @@ from admitplan.basics.errors import NotFound
 from admitplan.hospital.document import HospitalDocument
 from admitplan.hospital.versions import Hospital, current_hospital, find_hospital, latest_version
 from admitplan.settings.costs import Equivalence, equivalences
-from admitplan.settings.schedule.rebooking import warn_of_lost_surgeons
 from admitplan.settings.service import require_version, save_hospital
 from admitplan.web.forms import whole_number
 from admitplan.web.params import Items
@@ -37,7 +36,6 @@ def put_hospital(
         tags = [tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(",")]
         matches = latest and ("*" in tags or str(latest) in tags)
         require_version(visit.tx, latest if matches else whole_number(tags[0]))
-    warn_of_lost_surgeons(visit.tx, document)
     return _reply(save_hospital(visit.tx, document))
 
 

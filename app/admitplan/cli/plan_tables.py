@@ -14,7 +14,7 @@ _SHOWN = 20
 
 def print_plan(reply: PlanReply, *, in_full: bool) -> None:
     console, shown = Console(markup=False, emoji=False, highlight=False), None if in_full else _SHOWN
-    elsewhere = f", beside {len(reply.booked_elsewhere):,} booked elsewhere" if reply.booked_elsewhere else ""
+    elsewhere = f", beside {len(reply.booked_elsewhere):,} booked in your own system" if reply.booked_elsewhere else ""
     console.print(
         f"Week of {reply.week}: {counted(len(reply.admissions), 'admission')}{elsewhere}, "
         f"and {counted(len(reply.due_left_waiting), 'due patient')} left waiting."

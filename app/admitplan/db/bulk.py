@@ -14,7 +14,7 @@ _MANY = 100
 
 
 def insert_rows(tx: Tx, model: type[Base], rows: Sequence[dict[str, Any]]) -> None:
-    """All the rows name the same columns. Many go around SQLAlchemy's handling of each, which would take most of the time."""
+    """All the rows name the same columns. Many go around SQLAlchemy, whose work on each would take most of the time."""
     connection = tx.connection()
     if len(rows) < _MANY:
         connection.execute(insert(model), rows)

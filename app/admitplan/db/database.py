@@ -68,7 +68,10 @@ class Database:
     def __init__(self, config: Config) -> None:
         self.url = _url_of(config)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        self.reader = _sqlite_engine(self.url) if self.is_sqlite else _postgres_engine(self.url)
+        try:
+            self.reader = _sqlite_engine(self.url) if self.is_sqlite else _postgres_engine(self.url)
+        except (ArgumentError, ValueError):
+            raise BadInput("ADMITPLAN_DATABASE_URL has an option, after its '?', whose value cannot be used.") from None
         self.writer = self.reader.execution_options(writes=True)
         self._alone = self.reader.execution_options(
             alone=True, **({} if self.is_sqlite else {"isolation_level": "AUTOCOMMIT"})

@@ -1,7 +1,8 @@
 """The hospital document: everything the model knows about a hospital, validated."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date
+from functools import cache
 from typing import Annotated, Any, Literal, Self, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -181,6 +182,19 @@ class HospitalDocument(Input):
     def surgeon_key(self, spelling: str | None) -> str:
         """The same for every spelling of one surgeon, with or without theatre lists."""
         return self.theatre_lists.surgeon_key(spelling) if self.theatre_lists else name_key(spelling or "")
+
+    def surgeon_names(self) -> dict[str, str]:
+        """The schedule's name for each spelling, by its `name_key`."""
+        owners = [block.surgeon for one in self.specialties for block in one.blocks if block.surgeon]
+        surgeons = self.theatre_lists.surgeons if self.theatre_lists else []
+        return {name_key(name): name for name in owners} | {
+            name_key(spelling): surgeon.name for surgeon in surgeons for spelling in (surgeon.name, *surgeon.aliases)
+        }
+
+    def surgeon_namer(self) -> Callable[[str | None], str | None]:
+        """So that one page does not show one surgeon under two names."""
+        names = self.surgeon_names()
+        return cache(lambda spelling: names.get(name_key(spelling or ""), spelling))
 
     def spellings_of(self, surgeon: str, among: Iterable[str | None]) -> set[str]:
         key = self.surgeon_key(surgeon)

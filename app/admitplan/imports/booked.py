@@ -7,7 +7,10 @@ from admitplan.basics.fields import name_key
 from admitplan.basics.weeks import days_of
 from admitplan.basics.wording import some
 from admitplan.hospital.document import HospitalDocument
-from admitplan.waitlist.entry import Entry
+from admitplan.imports import doubts
+from admitplan.reading import ListRow
+from admitplan.waitlist.entry import Booking, Entry
+from admitplan.waitlist.questions import Question
 from admitplan.waitlist.updates import describe_change
 
 
@@ -17,14 +20,16 @@ class NewsOfBooked:
     today: date
     away: list[str] = field(default_factory=list)
     different: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
 
-    def note(self, before: Entry, after: Entry, in_file: Entry, week: date, day: date | None) -> None:
+    def note(self, before: Entry, after: Entry, in_file: Entry, row: ListRow, booking: Booking) -> None:
         """`after` is what the import stores, and `in_file` what it would store if they were not booked."""
-        days = [day] if day else days_of(week)
+        days = [booking[1]] if booking[1] else days_of(booking[0])
         if any(after.away_on(one) and not before.away_on(one) for one in days):
             self.away.append(before.patient_id)
         if max(days) >= self.today and (change := self._other_details(before, in_file)):
             self.different.append(f"{before.patient_id} ({change})")
+            self.questions.append(doubts.booked_but_changed(row, before, in_file, booking, change))
 
     def warnings(self) -> list[str]:
         texts = []
@@ -34,8 +39,8 @@ class NewsOfBooked:
             )
         if self.different:
             texts.append(
-                f"Booked, but the file has other details: {some(self.different)}. They stay as they were booked. "
-                "To take the change, unbook them and send the file again."
+                f"Booked, but the file has other details: {some(self.different)}. They stay as they were booked "
+                "until you decide."
             )
         return texts
 
@@ -45,7 +50,7 @@ class NewsOfBooked:
         same_procedure = name_key(booked.procedure or "") == name_key(in_file.procedure or "")
         changed = booked._replace(
             urgency=in_file.urgency,
-            needs_sicu=in_file.needs_sicu,
+            needs_sicu=booked.needs_sicu if in_file.needs_sicu is None else in_file.needs_sicu,
             treat_by=in_file.treat_by,
             surgeon=booked.surgeon if same_surgeon else in_file.surgeon,
             procedure=booked.procedure if same_procedure else in_file.procedure,

@@ -84,7 +84,7 @@ def removed_but_waiting(row: ListRow, entry: Entry) -> Question:
 
 
 def maybe_gone(entry: Entry, reason: str) -> Question:
-    text = f"Patient {entry.patient_id} is on the list for {entry.specialty}. In the file: {reason}."
+    text = f"Patient {entry.patient_id} is on the list for {entry.specialty}, but {_in_the_file(reason)}."
     return Question(Kind.MAYBE_GONE, f"{text} Are they still waiting?", entry, detail=reason.partition(",")[0])
 
 
@@ -103,8 +103,17 @@ def suspension_ended(row: ListRow, entry: Entry, period: Period) -> Question:
 
 
 def booked_but_gone(entry: Entry, booking: Booking | None, reason: str) -> Question:
-    text = f"Patient {entry.patient_id} stays {where_booked(entry, booking)}, but in the file: {reason}."
+    text = f"Patient {entry.patient_id} stays {where_booked(entry, booking)}, but {_in_the_file(reason)}."
     return Question(Kind.BOOKED_BUT_GONE, f"{text} Are they still coming?", entry, detail=reason)
+
+
+def booked_but_changed(row: ListRow, entry: Entry, in_file: Entry, booking: Booking, change: str) -> Question:
+    text = f"Patient {entry.patient_id} was {where_booked(entry, booking)}, and the file has other details: {change}."
+    if in_file.treat_by and in_file.treat_by < (booking[1] or booking[0]):
+        text += " That booking is after their treat-by date."
+    # The date is ours, and a surgeon who is missing from the row has been taken away.
+    said = replace(row, booked_for=None, is_pooled=not in_file.surgeon)
+    return Question(Kind.BOOKED_BUT_CHANGED, text, entry, said, change)
 
 
 def booked_but_died(entry: Entry, booking: Booking | None) -> Question:
@@ -131,6 +140,10 @@ def other_date(row: ListRow, entry: Entry, week: date, planned: date | None) -> 
 def date_given_up(row: ListRow, entry: Entry) -> Question:
     text = f"The file has patient {entry.patient_id} booked for {day(row.booked_for)}, but here they were taken out"
     return Question(Kind.OTHER_DATE, f"{text} of that week. Which is right?", entry, row, str(row.booked_for))
+
+
+def _in_the_file(reason: str) -> str:
+    return reason if reason.startswith("the file says") else f"in the file: {reason}"
 
 
 def _listed(row: ListRow) -> str:

@@ -88,6 +88,7 @@ class _Reconciler:
         for patient_id in reading.faulty_ids:
             self._stored.keep_person(patient_id)
         changes.warnings += self._booked.warnings()
+        changes.questions += self._booked.questions
         self._not_waiting()
         if self._mode == "full-list":
             self._absent()
@@ -157,7 +158,7 @@ class _Reconciler:
             self._changes.still_named.append(entry.patient_id)
         described = describe_change(entry, after, self._today)
         if booking := self._state.bookings.get(entry.key):
-            self._booked.note(entry, after, updated_entry(entry, row, self._file), *booking)
+            self._booked.note(entry, after, updated_entry(entry, row, self._file), row, booking)
             return "left_alone", "; ".join(filter(None, [where_booked(entry, booking), described]))
         return "updated" if described else "unchanged", described
 

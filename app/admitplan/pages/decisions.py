@@ -24,7 +24,7 @@ def decisions_page(visit: Viewer) -> Response:
 
 @router.post("/decisions")
 @refusal_shows(decisions_page)
-def settle_decisions(visit: Planner, plan: Note = "") -> Response:
+def settle_decisions(visit: Planner, plan: Note = "", calls: Note = "") -> Response:
     settled = settle(visit.tx, visit.form.get("ids", "").split(), visit.form.get("answer", ""))
-    path = f"/plans/{plan}" if plan.isdecimal() else "/decisions"
+    path = f"/plans/{plan}" if plan.isdecimal() else "/calls" if calls else "/decisions"
     return redirect(visit, path, f"{counted(len(settled), 'decision')} settled.")

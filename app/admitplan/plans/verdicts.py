@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from sqlalchemy import select
+
 from admitplan.db.database import Tx
 from admitplan.db.packing import Columns, unpack
 from admitplan.db.paging import Paged
@@ -12,6 +14,9 @@ from admitplan.plans.week.candidates import Candidate
 from admitplan.plans.week.explain import reason_text
 from admitplan.plans.week.lines import Line, due_left_waiting
 from admitplan.plans.week.model import Model
+from admitplan.waitlist import store as waitlist
+from admitplan.waitlist.entry import UNBOOKED, Status
+from admitplan.waitlist.models import EntryRow
 from admitplan_solver import Reason
 
 _ADMITTING = (
@@ -24,6 +29,12 @@ _ADMITTING = (
     Reason.AHEAD_OF_CLOSURE,
     Reason.INCLUDED,
 )
+MOVED_ON = "moved on"
+_SINCE = {
+    Status.BOOKED: "They have since been booked",
+    Status.TREATED: "They have since been treated",
+    Status.REMOVED: "They have since left the list",
+}
 
 
 def left_waiting(
@@ -49,7 +60,29 @@ def left_waiting(
         and (not id_part or id_part in listed["patient_id"][position].casefold())
     ]
     positions.sort(key=lambda position: due_place.get(keys[position], len(due_place) + verdicts["ahead"][position]))
-    return Paged(_lines_at(tx, plan, lines, listed, verdicts, positions[offset : offset + limit]), len(positions))
+    if plan.stage == Stage.APPROVED:
+        waiting = _still_waiting(tx)
+        positions.sort(key=lambda position: keys[position] not in waiting)
+    shown = _lines_at(tx, plan, lines, listed, verdicts, positions[offset : offset + limit])
+    return Paged(as_they_stand(tx, plan, shown), len(positions))
+
+
+def first_still_waiting(tx: Tx, plan: Plan, lines: Sequence[Line], count: int) -> list[Line]:
+    waiting = _still_waiting(tx) if plan.stage == Stage.APPROVED else {line.key for line in lines}
+    return as_they_stand(tx, plan, sorted(lines, key=lambda line: line.key not in waiting)[:count])
+
+
+def as_they_stand(tx: Tx, plan: Plan, lines: list[Line]) -> list[Line]:
+    """An approved week is worked on for weeks, and meanwhile those whom it left get other dates, or leave."""
+    if plan.stage != Stage.APPROVED:
+        return lines
+    gone = EntryRow.key.in_([line.key for line in lines]), EntryRow.status.not_in(UNBOOKED)
+    since = {entry.key: _SINCE[Status(entry.status)] for entry in waitlist.load(tx, *gone)}
+    return [line._replace(reason=since[line.key], cause=MOVED_ON) if line.key in since else line for line in lines]
+
+
+def _still_waiting(tx: Tx) -> set[int]:
+    return set(tx.scalars(select(EntryRow.key).where(EntryRow.status.in_(UNBOOKED))))
 
 
 def verdict_on(tx: Tx, plan: Plan, key: int) -> Line | None:

@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import date
 from functools import cache
 
-from admitplan.basics.wording import day
+from admitplan.basics.wording import day, some
 from admitplan.hospital.document import HospitalDocument
 from admitplan.reading.fhir.requests import read_requests
 from admitplan.reading.formats.json_text import is_json
@@ -47,7 +47,8 @@ def read_list(
     if reader.overruled:
         reading.warnings.append(
             f"The status is still open on {some_lines(reader.overruled)}, but another column says that the patient "
-            "was treated, was removed or has died. They were taken as not waiting."
+            "was treated, was removed or has died. They were taken as not waiting: "
+            f"{some([name or 'no id' for name in reader.overruled.values()])}."
         )
     reading.rows = list(open_rows.values()) if reading.readable else []
     if later := [row.line for row in reading.rows if row.listed_on > today]:

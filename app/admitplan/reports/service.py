@@ -31,7 +31,7 @@ _LONGEST_BY_WEEKS = timedelta(weeks=27)
 def make_report(tx: Tx, wanted: Wanted, splits: Collection[Split] = SPLITS) -> Report:
     """Its rows are counted only for `splits`."""
     hospital, ledger = current_hospital(tx), current_ledger(tx)
-    ledger.rename_surgeons(surgeons := _surgeon_names(hospital.document))
+    ledger.rename_surgeons(surgeons := hospital.document.surgeon_names())
     groups, records_begin = ledger.index.groups, _records_begin(ledger)
     since, until = _period(wanted, hospital.today, _first_ending(ledger) or records_begin)
     interval = wanted.interval or ("week" if until - since < _LONGEST_BY_WEEKS else "month")
@@ -67,15 +67,6 @@ def make_report(tx: Tx, wanted: Wanted, splits: Collection[Split] = SPLITS) -> R
         cancellations=count.cancellations(),
         choices=choices,
     )
-
-
-def _surgeon_names(document: HospitalDocument) -> dict[str, str]:
-    """The schedule's name for each spelling. An alias corrects a name, so it holds for the past too."""
-    owners = [block.surgeon for one in document.specialties for block in one.blocks if block.surgeon]
-    surgeons = document.theatre_lists.surgeons if document.theatre_lists else []
-    return {name_key(name): name for name in owners} | {
-        name_key(spelling): surgeon.name for surgeon in surgeons for spelling in (surgeon.name, *surgeon.aliases)
-    }
 
 
 def _records_begin(ledger: Ledger) -> date | None:

@@ -34,6 +34,8 @@ class Kind(StrEnum):
     BOOKED_BUT_GONE = "booked-but-gone"
     BOOKED_BUT_DIED = "booked-but-died"
     BOOKED_BUT_ABSENT = "booked-but-absent"
+    BOOKED_BUT_CHANGED = "booked-but-changed"
+    LOST_DATE = "lost-date"
     OTHER_DATE = "other-date"
     SUSPENSION_ENDED = "suspension-ended"
     TREATED_IN_DOUBT = "treated-in-doubt"
@@ -57,8 +59,11 @@ _UNTIL_A_LATER_FILE = (
     Kind.BOOKED_BUT_GONE,
     Kind.BOOKED_BUT_DIED,
     Kind.BOOKED_BUT_ABSENT,
+    Kind.BOOKED_BUT_CHANGED,
     Kind.OTHER_DATE,
 )
+# What no change of booking answers.
+_WHILE_LISTED = (Kind.BOOKED_BUT_CHANGED, Kind.LOST_DATE)
 
 
 class Question(NamedTuple):
@@ -138,7 +143,13 @@ def forget(tx: Tx, name: str) -> None:
     tx.execute(delete(QuestionRow).where(QuestionRow.id == name))
 
 
+def forget_about(tx: Tx, entry: Entry, kind: Kind) -> None:
+    tx.execute(delete(QuestionRow).where(QuestionRow.key == entry.key, QuestionRow.kind == kind))
+
+
 def _still_holds(tx: Tx, question: QuestionRow, entry: Entry) -> bool:
+    if question.kind in _WHILE_LISTED:
+        return entry.status in OPEN
     if question.kind not in _ABOUT_A_ROW:
         return standing(entry) == question.standing
     row = row_of(question)

@@ -24,6 +24,12 @@ def says_operated(reason: str | None) -> bool:
     return said is not None and match_status(said[2]) == "treated"
 
 
+def said_by_file(text: str) -> str | None:
+    """The reason for a removal that a question quotes."""
+    said = _FILE_SAYS.search(text)
+    return said[0] if said else None
+
+
 def left_unexplained(entry: Entry) -> bool:
     return entry.removal_reason in (ABSENT, NO_LONGER_WAITING)
 

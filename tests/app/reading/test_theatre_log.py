@@ -107,3 +107,9 @@ def test_a_sheet_for_each_day_with_no_specialty_is_asked_about():
     book = writers.xlsx(*([["MRN", "Status"], [number, "Completed"]] for number in ("007", "008")))
     assert read_theatre_log(book, REGIONAL, today=TODAY).sheet_choices == ["Sheet1", "Sheet2"]
     assert len(read_theatre_log(book, REGIONAL, today=TODAY, mappings=Mappings(sheet="*")).operations) == 2
+
+
+@pytest.mark.parametrize("room", ["Theatre", "Room", "OR"])
+def test_the_room_is_not_the_time_of_going_into_it(room):
+    reading = read(f"patient_id,Op Date,{room},Time In,Time Out\nA,2026-12-14,Theatre 2,09:00,10:35")
+    assert (reading.faults, [operation.minutes for operation in reading.operations]) == ([], [95])

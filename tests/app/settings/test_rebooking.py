@@ -147,5 +147,26 @@ def test_the_plan_names_those_whose_surgeon_the_api_takes_away(api, plan):
     document["specialties"][0]["blocks"][0]["surgeon"] = "ENT-C"
     api.put("/hospital", document)
     api.put("/hospital", document | {"sicu_bed_days": 14})
-    [warning] = [text for text in api.get(f"/plans/{plan['id']}")["warnings"] if "lost the surgeon" in text]
-    assert ("Mon 21 Dec, OR 1" in warning, "A1, A2." in warning) == (True, True)
+    [asked] = api.decisions()
+    assert (asked["kind"], asked["plan_id"], asked["text"][-7:]) == ("surgeon-lost", plan["id"], "A1, A2.")
+
+
+def test_lists_that_the_api_turns_on_leave_no_booked_patient_without_a_word(api):
+    document = with_lists()
+    api.put("/hospital", {name: value for name, value in document.items() if name != "theatre_lists"})
+    api.add(*named_patients())
+    api.approved()
+    api.put("/hospital", document)
+    assert [(one["kind"], "A1, A2, B1, U1" in one["text"]) for one in api.decisions()] == [("session-closed", True)]
+
+
+def test_those_whom_a_closure_sends_back_are_to_be_told_and_may_be_topped_up(api, pages, plan):
+    api.post(f"/plans/{plan['id']}/unbook", {"patient_id": "A2"})
+    asked = edit(pages, CLOSING)
+    submit(pages, asked, "document", dict.fromkeys(boxes(asked, "to-"), "list"))
+    assert [one["patient_id"] for one in api.decisions() if one["kind"] == "lost-date"] == ["A1"]
+    for name in "A1", "A2":
+        api.patch(f"/patients/{name}", {"surgeon": None})
+    topped_up = api.post(f"/plans/{plan['id']}/top-up")
+    assert [line["patient_id"] for line in topped_up["added"]] == ["A1"]
+    assert [override["patient_id"] for override in topped_up["overrides"]] == ["A2"]

@@ -11,10 +11,12 @@ from admitplan.pages.plans.changes import to_the_gap
 from admitplan.pages.plans.views import render_plan
 from admitplan.plans import store
 from admitplan.plans.booking import offers
+from admitplan.plans.decisions.answers import KINDS
 from admitplan.plans.decisions.listing import open_decisions
 from admitplan.plans.inputs import Declining
 from admitplan.plans.week.lines import Offer
 from admitplan.waitlist import store as entries
+from admitplan.waitlist.questions import Kind
 from admitplan.web.forms import parse_form, refusal_shows
 from admitplan.web.params import Id, Numbered, page_window
 from admitplan.web.rendering import redirect, render
@@ -42,10 +44,14 @@ def calls_page(visit: Viewer, query: Annotated[CallQuery, Query()]) -> Response:
     calls = [
         (plan, ln) for plan, ln in everyone if query.week in (None, plan.week) and query.specialty in ("", ln.specialty)
     ]
+    decisions = open_decisions(visit.tx)
     context = {
         "calls": calls[offset:][:limit],
         "total": len(calls),
-        "doubts": {key: decision.text for decision in open_decisions(visit.tx) for key in decision.keys},
+        "doubts": {key: one.text for one in decisions if one.kind != Kind.LOST_DATE for key in one.keys},
+        "to_tell": [one for one in decisions if one.kind == Kind.LOST_DATE],
+        "kinds": KINDS,
+        "surgeon_name": hospital.document.surgeon_namer(),
         "weeks": sorted({plan.week for plan, _ in everyone}),
     }
     return render(visit, "plans/calls.html", query=query, document=hospital.document, **context)

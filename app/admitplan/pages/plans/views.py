@@ -21,7 +21,7 @@ from admitplan.plans.drafting.pruning import superseded
 from admitplan.plans.horizon import first_unplanned_week
 from admitplan.plans.models import Plan, Stage
 from admitplan.plans.standing import Standing, standing_of, summaries
-from admitplan.plans.verdicts import left_waiting
+from admitplan.plans.verdicts import first_still_waiting, left_waiting
 from admitplan.plans.week.lines import Line, due_left_waiting, in_reading_order
 from admitplan.waitlist.search import details_in_use
 from admitplan.web.charts import LineChart, Series
@@ -34,6 +34,7 @@ from admitplan.web.visit import Viewer, Visit
 router = page_router()
 
 _TREND_WEEKS = 52
+_DUE_SHOWN = 5
 
 
 def render_plan(visit: Visit, plan: Plan, template: str, standing: Standing | None = None, **context: Any) -> Response:
@@ -52,6 +53,7 @@ def render_plan(visit: Visit, plan: Plan, template: str, standing: Standing | No
         today=hospital.today,
         has_begun=plan.week <= hospital.today,
         kinds=KINDS,
+        surgeon_name=document.surgeon_namer(),
         board=Board.of(standing.admitted, standing.projection, document),
         **context,
     )
@@ -96,6 +98,7 @@ def plan_page(visit: Viewer, plan_id: Id) -> Response:
         elsewhere=[line for line in standing.admitted if line.booked_elsewhere],
         count=store.surroundings_of(plan).count,
         due_left=due_left,
+        first_due=first_still_waiting(visit.tx, plan, due_left, _DUE_SHOWN),
         due_by_specialty=Counter(line.specialty for line in due_left).most_common(),
         changed=in_reading_order(
             line

@@ -1,6 +1,7 @@
 """Changing an approved week by hand. Nobody else moves: they have been told their date."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 from admitplan.basics.errors import Conflict
 from admitplan.db.database import Tx
@@ -18,19 +19,29 @@ from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import UNBOOKED, Entry, Status
 from admitplan_solver import Reason
 
+# Whose doing a change is. What the schedule forces is no override, so a top-up may take those patients again.
+Cause = Literal["planner", "patient", "schedule"]
+
 
 def book(tx: Tx, plan: Plan, entry: Entry, note: str) -> None:
     amend(tx, plan, [EntryChange(key=entry.key, action="include")], note)
 
 
-def unbook(tx: Tx, plan: Plan, entry: Entry, note: str) -> None:
-    amend(tx, plan, [EntryChange(key=entry.key, action="exclude")], note)
+def unbook(tx: Tx, plan: Plan, entry: Entry, note: str, cause: Cause = "planner") -> None:
+    amend(tx, plan, [EntryChange(key=entry.key, action="exclude")], note, cause=cause)
 
 
-def amend(tx: Tx, plan: Plan, changes: Sequence[EntryChange], note: str, beds_taken: int | None = None) -> None:
+def amend(
+    tx: Tx,
+    plan: Plan,
+    changes: Sequence[EntryChange],
+    note: str,
+    beds_taken: int | None = None,
+    cause: Cause = "planner",
+) -> None:
     require_status(tx, plan, "approved", "book, unbook or move its patients")
     count = None if beds_taken is None else bed_count(current_hospital(tx), plan.week, beds_taken)
-    week = live.working_week(tx, plan, count)
+    week, to_tell = live.working_week(tx, plan, count), []
     # Gaps are made before they are filled, and a running order is built from its top.
     for change in sorted(changes, key=lambda change: (change.action != "exclude", change.position or len(week.lines))):
         entry = waitlist.get(tx, change.key)
@@ -41,17 +52,29 @@ def amend(tx: Tx, plan: Plan, changes: Sequence[EntryChange], note: str, beds_ta
         elif entry.plan_id != plan.id or entry.status != Status.BOOKED:
             raise Conflict(f"Patient {entry.patient_id} is not booked in this plan.")
         if change.action == "exclude":
+            if cause == "schedule" or (cause == "planner" and week.lines[entry.key].was_told):
+                to_tell.append(week.lines[entry.key])
             approval.unbook(tx, plan, [entry], note)
-            week.drop(entry.key, note)
+            week.drop(entry.key, Reason.SESSIONS_FULL if cause == "schedule" else Reason.EXCLUDED, note)
         elif change.slot:
             _move(tx, week, entry, change.slot, change.position, note)
         if change.action != "move":
-            fields = {"key": entry.key, "patient_id": entry.patient_id, "action": change.action}
             week.overrides.pop(entry.key, None)
+        if change.action != "move" and cause != "schedule":
+            fields = {"key": entry.key, "patient_id": entry.patient_id, "action": change.action}
             week.overrides[entry.key] = Override.model_validate(fields | {"note": note, "by": tx.actor})
         booked = {"patient_id": entry.patient_id, "booked": change.action != "exclude"}
         store.log(tx, plan, "amended", after=booked | ({"session": str(change.slot)} if change.slot else {}), note=note)
     live.save_working_week(tx, plan, week)
+    approval.ask_to_tell(tx, plan, to_tell, note)
+
+
+def follow_details(tx: Tx, plan: Plan, entry: Entry, note: str) -> None:
+    """After a change to a booked patient's urgency, deadline, procedure or surgeon."""
+    week = live.working_week(tx, plan)
+    week.refresh(entry.key)
+    live.save_working_week(tx, plan, week)
+    store.log(tx, plan, "amended", after={"patient_id": entry.patient_id, "booked": True}, note=note)
 
 
 def follow_list(tx: Tx) -> None:

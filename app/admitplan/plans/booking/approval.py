@@ -1,9 +1,13 @@
 """Approving a plan books its patients; withdrawing it lets them go again."""
 
+from collections.abc import Sequence
+from datetime import timedelta
+
 from sqlalchemy import select
 
 from admitplan.basics import clock
 from admitplan.basics.errors import Conflict
+from admitplan.basics.wording import day
 from admitplan.db.database import Tx
 from admitplan.hospital.versions import current_hospital
 from admitplan.plans import store
@@ -11,9 +15,12 @@ from admitplan.plans.drafting.pruning import prune_superseded
 from admitplan.plans.live import booked_in
 from admitplan.plans.models import Cancellation, Plan, Stage
 from admitplan.plans.status import require_status
+from admitplan.plans.week.lines import Line
+from admitplan.waitlist import questions
 from admitplan.waitlist import store as waitlist
-from admitplan.waitlist.entry import Entry, Status
+from admitplan.waitlist.entry import UNBOOKED, Entry, Status
 from admitplan.waitlist.models import EntryRow
+from admitplan.waitlist.questions import Kind, Question
 
 
 def approve(tx: Tx, plan: Plan, revision: int | None = None) -> None:
@@ -39,8 +46,24 @@ def withdraw(tx: Tx, plan: Plan) -> None:
     # The hospital's own system has a date for these, whoever booked them first.
     dated = [(entry, entry._replace(plan_id=None, booked_elsewhere=True)) for entry in booked if entry.booked_for]
     waitlist.save(tx, "changed", dated, note)
+    ask_to_tell(tx, plan, [line for line in store.admitted_lines(tx, plan) if line.was_told], note)
     plan.stage = Stage.WITHDRAWN.value
     store.log(tx, plan, "withdrawn", {"status": "approved"}, {"status": "stale"})
+
+
+def ask_to_tell(tx: Tx, plan: Plan, lines: Sequence[Line], why: str) -> None:
+    """These patients have lost their date, and would come on it unless somebody rings them."""
+    today = current_hospital(tx).today
+    to_come = {line.key: line for line in lines if (line.day or plan.week + timedelta(days=6)) >= today}
+    asked = []
+    for entry in waitlist.load(tx, EntryRow.key.in_(to_come), EntryRow.status.in_(UNBOOKED)) if to_come else ():
+        line = to_come[entry.key]
+        had = {"accepted": "had accepted", "offered": "was offered"}.get(line.offer, "was booked for")
+        when = day(line.day) if line.day else f"the week of {day(plan.week)}"
+        text = f"Patient {entry.patient_id} {had} {when}, and no longer has that date{f' ({why})' if why else ''}."
+        asked.append(Question(Kind.LOST_DATE, f"{text} Tell them.", entry, detail=f"{plan.id}.{plan.revision}"))
+    if asked:
+        questions.ask(tx, asked, today)
 
 
 def require_revision(plan: Plan, revision: int | None) -> None:

@@ -17,8 +17,10 @@ from admitplan.plans.inputs import Declining
 from admitplan.plans.models import SETTLED, Plan, PlanLine
 from admitplan.plans.status import require_status
 from admitplan.plans.week.lines import DECLINED, Line, Offer
+from admitplan.waitlist import questions
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import Entry
+from admitplan.waitlist.questions import Kind
 
 
 def is_ours_to_call(line: Line) -> bool:
@@ -50,6 +52,8 @@ def record_offer(tx: Tx, plan: Plan, entry: Entry, offer: Offer, note: str = "")
     line = _booked_line(tx, plan, entry)
     store.replace_lines(tx, plan, [line], [line._replace(offer=offer, offer_at=clock.now(), offer_by=tx.actor)])
     waitlist.remark(tx, offer, entry, note)
+    if offer in ("offered", "accepted"):
+        questions.forget_about(tx, entry, Kind.LOST_DATE)
 
 
 def decline(tx: Tx, plan: Plan, entry: Entry, declining: Declining) -> None:
@@ -60,7 +64,7 @@ def decline(tx: Tx, plan: Plan, entry: Entry, declining: Declining) -> None:
     if last < first:
         raise BadInput.at("last_day", f"Cannot be before the first day, {day(first)}")
     note = DECLINED + (f": {declining.note}" if declining.note else "")
-    amendments.unbook(tx, plan, entry, note)
+    amendments.unbook(tx, plan, entry, note, "patient")
     waiting = waitlist.get(tx, entry.key)
     away = Period(first, last + timedelta(days=1), declining.stops_clock)
     waitlist.save(tx, "changed", [(waiting, waiting.with_periods([*waiting.periods, away], today))], note)

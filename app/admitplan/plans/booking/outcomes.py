@@ -119,7 +119,9 @@ def in_doubt(tx: Tx, plan: Plan, *, surely: bool = False) -> dict[int, str]:
         if (why := why_away(entry, plan.week, lines[entry.key].day))
     }
     asked = {
-        row.key: row.text for row, _ in questions.open_questions(tx) if not surely or row.kind in _SURELY_NOT_COMING
+        row.key: row.text
+        for row, _ in questions.open_questions(tx)
+        if (row.kind in _SURELY_NOT_COMING if surely else row.kind != Kind.LOST_DATE)
     }
     return away | {key: text for key, text in asked.items() if key in lines and key}
 

@@ -4,7 +4,6 @@ from collections.abc import Collection
 from dataclasses import replace
 from datetime import date
 
-from admitplan.basics import wording
 from admitplan.basics.errors import BadInput, Conflict, NotFound
 from admitplan.basics.identity import id_key
 from admitplan.basics.weeks import monday_of
@@ -13,20 +12,22 @@ from admitplan.events.log import Happening, record
 from admitplan.hospital.versions import current_hospital
 from admitplan.imports import doubts
 from admitplan.plans import store
-from admitplan.plans.booking import amendments, outcomes
+from admitplan.plans.booking import amendments, approval, outcomes
 from admitplan.plans.decisions.listing import Decision, double_id, open_decisions
 from admitplan.plans.inputs import EntryResult
+from admitplan.plans.live import our_bookings
 from admitplan.plans.models import Stage
 from admitplan.reading import ListRow
 from admitplan.reading.values.names import procedures_differ
 from admitplan.waitlist import questions, service
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import DIED, OPEN, UNBOOKED, Entry, Status
+from admitplan.waitlist.limits import regraded
 from admitplan.waitlist.names import exact_names
 from admitplan.waitlist.new_entries import derived_entry_id, new_entry
 from admitplan.waitlist.origins import is_import
 from admitplan.waitlist.questions import Kind
-from admitplan.waitlist.removals import NO_LONGER_WAITING, OPERATED, says_operated
+from admitplan.waitlist.removals import NO_LONGER_WAITING, OPERATED, said_by_file
 from admitplan.waitlist.updates import UNDATED_BOOKING, FileFacts, updated_entry, with_availability
 
 LEAVE = "leave"
@@ -45,8 +46,18 @@ KINDS: dict[str, tuple[str, dict[str, str]]] = {
     "booked-but-away": ("Booked, but cannot come", {"unbook": "Unbook", LEAVE: "Still coming"}),
     Kind.BOOKED_BUT_GONE: ("Booked, but no longer waiting", _COMING),
     Kind.BOOKED_BUT_ABSENT: ("Booked, but absent from the extract", _COMING),
+    Kind.BOOKED_BUT_CHANGED: (
+        "Booked, but their details have changed",
+        {
+            "update": "Take the change, and keep the date",
+            "move": "Take the change, and unbook",
+            LEAVE: "Ours are right",
+        },
+    ),
+    Kind.LOST_DATE: ("To be told that their date is off", {LEAVE: "They have been told"}),
     Kind.OTHER_DATE: ("Two different dates", {"rebook": "The file's date is right", LEAVE: "Ours is right"}),
     "session-closed": ("In a session that no longer runs", _NOTED),
+    "surgeon-lost": ("In a session without their surgeon", _NOTED),
     "capacity-cut": ("Capacity was cut after approval", _NOTED),
     "double": ("May be listed twice", {"remove-double": "One listing: remove the second", LEAVE: "Two listings"}),
     Kind.OTHER_SPECIALTY: (
@@ -126,7 +137,7 @@ def _act(tx: Tx, decision: Decision, entry: Entry, answer: str, note: str) -> No
         and entry.status not in OPEN
     ):
         raise Conflict(f"Patient {entry.patient_id} has since been {entry.status}.")
-    if answer == "move" and _has_moved(tx, entry, decision):
+    if answer == "move" and decision.kind != Kind.BOOKED_BUT_CHANGED and _has_moved(tx, entry, decision):
         raise Conflict(
             f"Patient {entry.patient_id}'s entry has changed since this was asked, and is now for "
             f"{', '.join(filter(None, [entry.specialty, entry.procedure]))}. Add the row as a second operation, or "
@@ -134,13 +145,15 @@ def _act(tx: Tx, decision: Decision, entry: Entry, answer: str, note: str) -> No
         )
     match answer:
         case "remove" | "remove-double":
-            service.take_off(tx, _unbooked(tx, entry, note), _removal_reason(decision), note)
+            service.take_off(tx, _out_of_plan(tx, entry, note), _removal_reason(decision), note)
         case "unbook":
             _unbooked(tx, entry, note)
         case "put-back" if entry.plan_id:
             outcomes.correct_to_cancelled(tx, store.get(tx, entry.plan_id), entry, note)
         case "put-back":
             waitlist.save(tx, "cancelled", [(entry, service.reopened(tx, entry))], note)
+        case "treated" if not row and _is_still_to_come(tx, entry):
+            service.take_off(tx, _out_of_plan(tx, entry, note), OPERATED, note)
         case "treated" if decision.kind in (Kind.BOOKED_BUT_GONE, Kind.BOOKED_BUT_ABSENT) and entry.plan_id:
             outcomes.record(tx, store.get(tx, entry.plan_id), [EntryResult(key=entry.key, outcome="treated")])
         case "treated":
@@ -155,9 +168,13 @@ def _act(tx: Tx, decision: Decision, entry: Entry, answer: str, note: str) -> No
 def _removal_reason(decision: Decision) -> str:
     if decision.kind in (Kind.BOOKED_BUT_DIED, "died"):
         return DIED
-    if decision.kind == Kind.MAYBE_GONE and says_operated(decision.text):
-        return OPERATED
-    return "listed twice" if decision.other else NO_LONGER_WAITING
+    return "listed twice" if decision.other else said_by_file(decision.text) or NO_LONGER_WAITING
+
+
+def _is_still_to_come(tx: Tx, entry: Entry) -> bool:
+    """Their operation was then on another day, which nobody has told us."""
+    week, day = our_bookings(tx).get(entry.key, (None, entry.booked_for))
+    return (day or week or date.min) > current_hospital(tx).today
 
 
 def _has_moved(tx: Tx, entry: Entry, decision: Decision) -> bool:
@@ -181,7 +198,11 @@ def _apply_row(tx: Tx, entry: Entry, row: ListRow, answer: str, note: str) -> No
             added = _add(tx, row, note)
             questions.leave(tx, double_id(entry, added), "double", added.key, hospital.today)
         case "move":
-            _take_row(tx, _unbooked(tx, entry, note), row, note)
+            _take_row(tx, _out_of_plan(tx, entry, note, tell=True), row, note)
+        case "update":
+            _take_row(tx, entry, row, note)
+            if entry.plan_id:
+                amendments.follow_details(tx, store.get(tx, entry.plan_id), entry, note)
         case "merge":
             _merge(tx, entry, row.patient_id, note)
             _after_merging(tx, waitlist.get(tx, entry.key), row, note)
@@ -192,7 +213,7 @@ def _apply_row(tx: Tx, entry: Entry, row: ListRow, answer: str, note: str) -> No
             else:
                 _add(tx, row, note)
         case "rebook" if row.booked_for:
-            entry = _unbooked(tx, entry, note)
+            entry = _out_of_plan(tx, entry, note)
             waitlist.save(tx, "booked", [(entry, entry.booked_elsewhere_for(row.booked_for))], note)
         case "suspend":
             ended = {period.start for period in row.periods or ()}
@@ -204,7 +225,9 @@ def _apply_row(tx: Tx, entry: Entry, row: ListRow, answer: str, note: str) -> No
 
 def _take_row(tx: Tx, entry: Entry, row: ListRow, note: str) -> None:
     # The row may be weeks old by now, so its total of not-ready days must not undo later ones.
-    after = updated_entry(entry, row, FileFacts(current_hospital(tx).today, sent_before=True))
+    hospital = current_hospital(tx)
+    after = updated_entry(entry, row, FileFacts(hospital.today, sent_before=True))
+    after = regraded(entry, after, hospital.document, hospital.today)
     if row.booked_for and entry.status in UNBOOKED:
         after = after.booked_elsewhere_for(row.booked_for)
     waitlist.save(tx, "changed", [(entry, after)], note)
@@ -267,12 +290,22 @@ def _unbooked(tx: Tx, entry: Entry, note: str) -> Entry:
     return waitlist.get(tx, entry.key)
 
 
+def _out_of_plan(tx: Tx, entry: Entry, note: str, *, tell: bool = False) -> Entry:
+    """Unlike unbooking, it leaves no override: nobody has chosen to hold them back from that week."""
+    if not entry.plan_id:
+        return _unbooked(tx, entry, note)
+    plan = store.get(tx, entry.plan_id)
+    told = [line for line in store.lines_with(tx, plan, key=entry.key) if tell and line.was_told]
+    approval.unbook(tx, plan, [entry], note)
+    amendments.follow_list(tx)
+    approval.ask_to_tell(tx, plan, told, note)
+    return waitlist.get(tx, entry.key)
+
+
 def _treated(tx: Tx, entry: Entry, row: ListRow | None, note: str) -> None:
     """On a day that no plan of ours gave them. It counts in that week's outcomes, if the week is still open."""
     day = (row.booked_for if row else entry.booked_for) or current_hospital(tx).today
-    if day > current_hospital(tx).today and not row:
-        raise Conflict(f"Patient {entry.patient_id} is booked for {wording.day(day)}, which is still to come.")
-    entry = _unbooked(tx, entry, note) if entry.plan_id else entry
+    entry = _out_of_plan(tx, entry, note) if entry.plan_id else entry
     waitlist.save(tx, "booked", [(entry, booked := entry.booked_elsewhere_for(day))], note)
     plan = store.approved_for(tx, monday_of(day))
     if plan and plan.stage == Stage.APPROVED:

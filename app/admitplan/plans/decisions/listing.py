@@ -137,9 +137,8 @@ def _passed_dates(tx: Tx, today: date) -> Iterator[Decision]:
 def _cuts(tx: Tx, hospital: Hospital, plan: Plan) -> Iterator[Decision]:
     if plan.hospital_version == hospital.version or plan.week < monday_of(hospital.today):
         return
-    then, now = (
-        _capacities(Model(one.document), plan.week) for one in (hospital_at(tx, plan.hospital_version), hospital)
-    )
+    before, after = Model(hospital_at(tx, plan.hospital_version).document), Model(hospital.document)
+    then, now = _capacities(before, plan.week), _capacities(after, plan.week)
     cuts = [
         f"{name} from {number(was)} to {number(now[name])}"
         for name, was in then.items()
@@ -148,17 +147,28 @@ def _cuts(tx: Tx, hospital: Hospital, plan: Plan) -> Iterator[Decision]:
     if cuts:
         text = f"The week of {day(plan.week)} is approved, and its capacity has since been cut: {'; '.join(cuts)}."
         yield Decision(question_id("cut", plan.id, text), "capacity-cut", text, plan_id=plan.id)
-    if hospital.document.theatre_lists:
-        running = {session.slot: session.specialty for session in hospital.document.sessions_in(plan.week)}
-        lines = [
-            line for line in store.lines_of(tx, plan) if line.is_booked and (line.day or date.min) >= hospital.today
-        ]
-        name = hospital.document.present_name
-        if stranded := [
-            line.patient_id for line in lines if line.slot and running.get(line.slot) != name(line.specialty)
-        ]:
-            text = f"In the week of {day(plan.week)}, these patients' sessions no longer run: {some(stranded)}."
-            yield Decision(question_id("closed", plan.id, text), "session-closed", text, plan_id=plan.id)
+    if after.lists:
+        yield from _lost_places(tx, plan, before, after, hospital.today)
+
+
+def _lost_places(tx: Tx, plan: Plan, before: Model, after: Model, today: date) -> Iterator[Decision]:
+    earlier, running = ({one.slot: one for one in model.sessions_in(plan.week)} for model in (before, after))
+    closed, without_surgeon = [], []
+    for line in (ln for ln in store.admitted_lines(tx, plan) if ln.is_booked and (ln.day or date.max) >= today):
+        session = running.get(line.slot) if line.slot else None
+        if session is None or session.specialty != after.document.present_name(line.specialty):
+            closed += [line.patient_id] * bool(line.slot or not before.lists)
+        # A planner may have chosen another surgeon's session.
+        elif not after.has_surgeon(session, line.surgeon):
+            was = earlier.get(session.slot)
+            without_surgeon += [line.patient_id] * (was is None or before.has_surgeon(was, line.surgeon))
+    for name, kind, patients, what in (
+        ("closed", "session-closed", closed, "have no session that runs"),
+        ("surgeon", "surgeon-lost", without_surgeon, "are in a session that has lost the surgeon they are listed for"),
+    ):
+        if patients:
+            text = f"In the week of {day(plan.week)}, these patients {what}: {some(patients)}."
+            yield Decision(question_id(name, plan.id, *patients), kind, text, plan_id=plan.id)
 
 
 def _capacities(model: Model, week: date) -> dict[str, float]:

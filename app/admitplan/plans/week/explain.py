@@ -32,6 +32,7 @@ _REASONS = {
     Reason.TIME_HELD: "The time or beds left are held for urgent patients who are not yet listed",
 }
 _AWAY = {"pre-op": "Awaiting pre-op", "undated booking": "Booked in the hospital's own system, with no date"}
+KEPT_THEIR_DATE = "Booked before their details changed"
 ROOM_NOW = "There is room for them now that the week has been changed"
 # These two policies weigh no costs, so their reasons must not claim to.
 _REASONS_BY_RULE = {

@@ -124,6 +124,10 @@ class Line(NamedTuple):
         """In an approved plan: still to come."""
         return self.admitted and self.outcome is None
 
+    @property
+    def was_told(self) -> bool:
+        return self.offer in ("offered", "accepted")
+
     def placed(self, slot: Slot, position: int) -> "Line":
         return self._replace(day=slot.date, room=slot.room, start=slot.start, position=position)
 

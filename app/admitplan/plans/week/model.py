@@ -93,7 +93,14 @@ class Model:
     def is_open_to(self, session: Session, candidate: Candidate) -> bool:
         if session.specialty != candidate.specialty or self.away_days(candidate) >> session.date.weekday() & 1:
             return False
-        surgeons = self.surgeon_key(session.surgeon), self.surgeon_key(candidate.surgeon)
+        return self._is_for(session, candidate.surgeon)
+
+    def has_surgeon(self, session: Session, surgeon: str | None) -> bool:
+        """Whether a patient who is listed for this surgeon, or for nobody, would be operated on as listed."""
+        return self._is_for(session, surgeon) and not (self.lists and is_on_leave(self.lists, surgeon, session.date))
+
+    def _is_for(self, session: Session, surgeon: str | None) -> bool:
+        surgeons = self.surgeon_key(session.surgeon), self.surgeon_key(surgeon)
         return None in surgeons or len({*surgeons}) == 1
 
     def patients(self, candidates: Sequence[Candidate], past_days: int = 0) -> list[solver.Patient]:

@@ -11,7 +11,7 @@ from admitplan.db.base import JsonObject
 from admitplan.hospital.sessions import Session, Slot
 from admitplan.plans.week.candidates import Candidate
 from admitplan.plans.week.checks import check
-from admitplan.plans.week.explain import ROOM_NOW, reason_text
+from admitplan.plans.week.explain import KEPT_THEIR_DATE, ROOM_NOW, reason_text
 from admitplan.plans.week.frame import WeekFrame
 from admitplan.plans.week.lines import Line, Override, by_session
 from admitplan.plans.week.projection import SLACK, WeekLoad, project
@@ -65,12 +65,19 @@ class WorkingWeek:
             self.place(candidate.key, slot)
         self._count()
 
-    def drop(self, key: int, note: str = "") -> None:
+    def drop(self, key: int, reason: Reason, note: str = "") -> None:
         line = self.lines.pop(key)
         if key in self._candidates:
             candidate = self._candidates[key]._replace(booked_day=None)
-            self.lines[key] = self._line(candidate, Reason.EXCLUDED, note, recommended=line.recommended, admitted=False)
+            self.lines[key] = self._line(candidate, reason, note, recommended=line.recommended, admitted=False)
         self._count()
+
+    def refresh(self, key: int) -> None:
+        """Give a booked patient's line their present details. Their place and their offer stay."""
+        line, candidate = self.lines[key], self._candidates[key]
+        now = self._line(candidate, Reason.INCLUDED, "", recommended=line.recommended, admitted=True)
+        kept = "day", "room", "start", "position", "offer", "offer_at", "offer_by"
+        self.lines[key] = now._replace(reason=KEPT_THEIR_DATE, **{name: getattr(line, name) for name in kept})
 
     def forget(self, key: int) -> None:
         """For somebody who has left the week by no choice of the planner's."""
@@ -217,6 +224,8 @@ def require_waiting_in_week(candidate: Candidate) -> None:
     if not candidate.is_listed_in_time:
         listed_on = day(date.fromordinal(candidate.listed_day))
         raise Conflict(f"Patient {candidate.patient_id} was listed on {listed_on}, after this week.")
+    if candidate.away_because == "pre-op" and not candidate.is_available:
+        raise Conflict(f"Patient {candidate.patient_id} is awaiting pre-op, so not available in this week.")
     if not candidate.is_available:
         raise Conflict(f"Patient {candidate.patient_id} is suspended or not available in this week.")
 

@@ -41,8 +41,8 @@ class RowReader:
         self._days = cache(AmountColumn(table, "not_ready_days", "days", MAX_NOT_READY_DAYS).read)
         self._minutes = cache(AmountColumn(table, "expected_minutes", "minutes", MAX_EXPECTED_MINUTES).read)
         self._sicu_days = cache(AmountColumn(table, "sicu_days", "days", MAX_SICU_DAYS).read)
-        # The lines whose status says waiting, and another column that they have left.
-        self.overruled: list[int] = []
+        # By line, the patients whose status says waiting, and another column that they have left.
+        self.overruled: dict[int, str | None] = {}
 
     def read(self, cells: RowCells) -> ListRow | NotWaiting | None:
         """None if the row is at fault."""
@@ -56,7 +56,8 @@ class RowReader:
         standing = self.standings.read(cells, listed_on)
         entry = patient_id, entry_id, listed_on
         if standing.status in ENDED:
-            self.overruled += [cells.line] * standing.overrules_status
+            if standing.overrules_status:
+                self.overruled[cells.line] = patient_id
             kind: Why = "treated" if standing.status == "treated" else "removed"
             over = self._not_waiting(cells, *entry, kind, standing.reason)
             return replace(over, ended_on=standing.ended_on, died=standing.status == "died")

@@ -116,7 +116,11 @@ class StandingReader:
             ends = [sign.day for sign in signs if sign.status in ENDED and sign.day and sign.day <= self._today]
             day = first.day if first.day in ends else min(ends, default=None)
             return Standing(first.status, self._reason(first), day, None, stated not in (None, "booked", *ENDED))
-        return Standing(first.status, self._reason(first), None, self._booking(signs, cells))
+        booked_for = self._booking(signs, cells)
+        # A date does not say that they can come, but another column beside it may.
+        if booked_for and first.status == "booked" and any(sign.status == "waiting" for sign in signs):
+            return Standing("waiting", self._reason(first), None, booked_for)
+        return Standing(first.status, self._reason(first), None, booked_for)
 
     def unknown_words(self, cells: RowCells) -> tuple[list[str], list[str]]:
         """Of a row at fault, the statuses and the other columns' values that the user could explain."""

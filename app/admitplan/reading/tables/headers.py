@@ -60,7 +60,7 @@ class Layout:
         for name, ranks in self.names.items():
             for rank, spellings in enumerate(ranks, 1):
                 for spelling in spellings.split(","):
-                    for key in (name_key(spelling), _sorted_words(spelling)):
+                    for key in (name_key(spelling), _sorted_words(spelling, keep_in=True)):
                         index.setdefault(key, {}).setdefault(name, rank)
         return index
 
@@ -146,7 +146,8 @@ class HeaderMatcher:
 
     def _look_up(self, reading: str) -> dict[str, int]:
         index = self.layout.index
-        ranks = index.get(name_key(reading.replace("#", " no"))) or index.get(_sorted_words(reading), {})
+        keys = name_key(reading.replace("#", " no")), _sorted_words(reading, keep_in=True), _sorted_words(reading)
+        ranks = next((index[key] for key in keys if key in index), {})
         # A case's minutes are an operation's, but its name may be the patient's.
         return {} if "procedure" in ranks and "case" in words_of(reading) else ranks
 
@@ -170,9 +171,9 @@ def words_of(label: str) -> list[str]:
     return re.findall(r"[^\W_]+", spaced.casefold())
 
 
-def _sorted_words(label: str) -> str:
-    """The same for "DateListed", "LISTING_DT" and "date of listing"."""
-    words = " ".join(_WORD.get(word, word) for word in words_of(label))
+def _sorted_words(label: str, *, keep_in: bool = False) -> str:
+    """The same for "DateListed", "LISTING_DT" and "date of listing". But "Theatre in" is not "Theatre"."""
+    words = " ".join(word if keep_in and word == "in" else _WORD.get(word, word) for word in words_of(label))
     return " ".join(["", *sorted(set(words.split()))])
 
 

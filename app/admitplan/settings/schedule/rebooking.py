@@ -7,7 +7,6 @@ from datetime import date
 from typing import Literal, NamedTuple
 
 from admitplan.basics.errors import BadInput, Fault
-from admitplan.basics.wording import some
 from admitplan.db.database import Tx
 from admitplan.hospital.document import HospitalDocument
 from admitplan.hospital.sessions import Session, Slot
@@ -114,23 +113,12 @@ def rebook(tx: Tx, lost: Sequence[LostSession], destinations: Mapping[int, Desti
             tx, plan, [ln._replace(room=None, start=None) if (plan.id, ln.key) in roomless else ln for ln in lines]
         )
         if leaving[plan.id]:
-            amend(tx, plan, leaving[plan.id], _NOTE)
+            amend(tx, plan, leaving[plan.id], _NOTE, cause="schedule")
     for plan in plans.values():
         if joining[plan.id] or not leaving[plan.id]:
-            amend(tx, plan, joining[plan.id], _NOTE)
+            amend(tx, plan, joining[plan.id], _NOTE, cause="schedule")
     loads = [load for plan in plans.values() for load in WeekLoad.model_validate(plan.projection).sessions]
     return [load.slot for load in loads if load.slot in destinations.values() and load.passes_ceiling()]
-
-
-def warn_of_lost_surgeons(tx: Tx, document: HospitalDocument) -> None:
-    """Before a change is saved with nobody to ask. A session that no longer runs becomes a decision by itself."""
-    for lost in (one for one in lost_sessions(tx, document) if one.still_runs):
-        patients = some([patient.line.patient_id for patient in lost.patients])
-        store.add_notice(
-            lost.plan,
-            f"After approval, the session of {lost.session.slot} lost the surgeon whom these patients are listed for: "
-            f"{patients}. Check that they can stay in it.",
-        )
 
 
 def _require_destinations(lost: Sequence[LostSession], destinations: Mapping[int, Destination]) -> None:
