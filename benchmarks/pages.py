@@ -79,16 +79,20 @@ def with_lists(database):
         cold, plan = timed(api.plan)
         until_forecast(api, plan)
         by_specialty = groupby(sorted(plan["sessions"], key=itemgetter("specialty")), itemgetter("specialty"))
-        previews, moves = [], []
+        previews, moves, busy = [], [], []
         for _, (first, *_, last) in by_specialty:
             target = {name: last[name] for name in ("date", "room", "start")}
             body = {"changes": [{"patient_id": first["patients"][0], "action": "move", "session": target}]}
-            previews.append(timed(partial(api.post, "/plans/1/changes", body, params={"dry_run": True}))[0])
+            preview = partial(api.post, "/plans/1/changes", body, params={"dry_run": True})
+            previews.append(timed(preview)[0])
             moves.append(timed(partial(api.post, "/plans/1/changes", body))[0])
+            busy.append(timed(preview)[0])
+            until_forecast(api, plan)
         until_forecast(api, api.post("/plans/1/approve"))
         warm, _ = timed(lambda: api.plan(WEEK + timedelta(weeks=1)))
     print(f"{database}, district: first plan {cold:.1f} s, next week's {warm:.1f} s,")
-    print(f"  a move's effect {median(previews):.2f} s (slowest {max(previews):.2f} s), saved {median(moves):.2f} s")
+    print(f"  a move's effect {median(previews):.2f} s (slowest {max(previews):.2f} s), saved {median(moves):.2f} s,")
+    print(f"  and the effect while the last move's forecast is being made {median(busy):.2f} s")
 
 
 def browsing(database):
