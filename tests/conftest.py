@@ -8,6 +8,7 @@ pytest_plugins = [
     "tests.support.databases",
     "tests.support.service",
     "tests.support.processes",
+    "tests.support.bookings",
     "tests.support.browser",
     "tests.support.node",
 ]

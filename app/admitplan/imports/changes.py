@@ -44,7 +44,7 @@ class Changes:
     removed: list[Absence] = field(default_factory=list)
     # By key, the day of the operation of those who are removed as operated on, where it is known.
     operated_on: dict[int, date] = field(default_factory=dict)
-    # Removed earlier for their absence, and now shown as operated on.
+    # Removed earlier for their absence, and now shown as operated on or dead.
     explained: list[tuple[Entry, Entry]] = field(default_factory=list)
     to_decide: list[Absence] = field(default_factory=list)
     large_removals: list[LargeRemoval] = field(default_factory=list)
@@ -55,6 +55,8 @@ class Changes:
     still_named: list[str] = field(default_factory=list)
     # The keys of the entries that the file has waiting.
     confirmed: set[int] = field(default_factory=set)
+    # The persons whom it has as dead.
+    dead: set[str] = field(default_factory=set)
 
     @property
     def open_questions(self) -> list[Question]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from admitplan.basics.periods import Period
+from admitplan.basics.weeks import monday_of
 from admitplan.basics.wording import day
 from admitplan.reading import ListRow, NotWaiting
 from admitplan.waitlist.entry import Booking, Entry, is_death, period_in_words, where_booked
@@ -71,9 +72,15 @@ def second_operation(row: ListRow, entry: Entry) -> Question:
     return Question(Kind.SECOND_OPERATION, f"{text} Is this a second operation?", entry, row)
 
 
+def is_booked_again(row: ListRow, treated: Entry) -> bool:
+    """Whether the row has a date after the week of the operation, as no late copy would."""
+    return bool(row.booked_for and treated.ended_on and monday_of(row.booked_for) > treated.ended_on)
+
+
 def treated_but_waiting(row: ListRow, entry: Entry) -> Question:
-    text = f"{_listed(row)}, still. They are recorded as treated in the week of {day(entry.ended_on)}."
-    return Question(Kind.TREATED_BUT_WAITING, f"{text} Did they have the operation?", entry, row)
+    booked = f"booked for {day(row.booked_for)}" if is_booked_again(row, entry) else ""
+    text = f"{_listed(row)}, {booked or 'still'}. They are recorded as treated in the week of {day(entry.ended_on)}."
+    return Question(Kind.TREATED_BUT_WAITING, f"{text} Did they have the operation?", entry, row, booked)
 
 
 def removed_but_waiting(row: ListRow, entry: Entry) -> Question:

@@ -52,8 +52,20 @@ class Pair(Generic[Row]):
         self.ids_agree = self.same_id or entry_ids_agree(row.entry_id, entry.entry_id)
         self.own_specialty = self.same_person and self.same_specialty and self.ids_agree
         is_named = self.same_id and bool(entry.entry_id)
-        self.other_procedure = by_procedure and not is_named and procedures_differ(row.procedure, entry.procedure)
+        self.other_procedure = by_procedure and not is_named and self._is_other_procedure()
         self.own = self.own_specialty and not self.other_procedure
+
+    def _is_other_procedure(self) -> bool:
+        """An entry with none could be for any procedure, but for that of one which was listed beside it."""
+        row, entry = self.row, self.entry
+        if entry.procedure or not row.procedure:
+            return procedures_differ(row.procedure, entry.procedure)
+        return any(
+            (other.person, other.specialty, other.listed_on) == (entry.person, entry.specialty, row.listed_on)
+            and other.procedure
+            and not procedures_differ(row.procedure, other.procedure)
+            for other in self._others
+        )
 
     @property
     def overlaps(self) -> bool:

@@ -17,7 +17,7 @@ from admitplan.imports.changes import Absence, Changes, LargeRemoval, Mode, Outc
 from admitplan.imports.matching import NOT_WAITING, WAITING, Match, StoredEntries, Verdict
 from admitplan.reading import ListReading, ListRow, NotWaiting
 from admitplan.reading.cells import Unreadable
-from admitplan.waitlist.entry import DIED, OPEN, UNBOOKED, Booking, Entry, Status, where_booked
+from admitplan.waitlist.entry import DIED, OPEN, UNBOOKED, Booking, Entry, Status, is_for, where_booked
 from admitplan.waitlist.limits import regraded
 from admitplan.waitlist.new_entries import derived_entry_id, new_entry
 from admitplan.waitlist.questions import Kind, Question
@@ -164,7 +164,8 @@ class _Reconciler:
 
     def _ended(self, entry: Entry, row: ListRow) -> tuple[Outcome, str]:
         if entry.status == Status.TREATED and entry.ended_on:
-            if self._mode == "full-list" and self._today > entry.ended_on + _LONGEST_LAG:
+            is_too_late = self._mode == "full-list" and self._today > entry.ended_on + _LONGEST_LAG
+            if is_too_late or doubts.is_booked_again(row, entry):
                 return self._ask(doubts.treated_but_waiting(row, entry))
             return "left_alone", f"treated in the week of {day(monday_of(entry.ended_on))}"
         if entry.key in self._revisited:
@@ -204,7 +205,7 @@ class _Reconciler:
 
     def _with_our_date(self, entry: Entry, row: ListRow) -> Entry:
         week, planned = self._state.bookings[entry.key]
-        if row.booked_for and (row.booked_for == planned if planned else monday_of(row.booked_for) == week):
+        if row.booked_for and is_for((week, planned), row.booked_for):
             return entry._replace(booked_for=row.booked_for)
         if row.booked_for:
             self._changes.questions.append(doubts.other_date(row, entry, week, planned))
@@ -219,7 +220,9 @@ class _Reconciler:
             return entry.unbooked(self._today)._replace(unbooked_from=None) if is_called_off else entry
         if entry.booked_for or not entry.unbooked_from or monday_of(entry.unbooked_from) != monday_of(row.booked_for):
             return entry.booked_elsewhere_for(row.booked_for)
-        if row.booked_for >= self._today:
+        # A past date is the one that was given up, unless it is later. Without lists, a Monday stands for any day.
+        knows_the_day = self._state.document.theatre_lists or entry.unbooked_from.weekday()
+        if row.booked_for >= self._today or (knows_the_day and row.booked_for > entry.unbooked_from):
             self._changes.questions.append(doubts.date_given_up(row, entry))
         return entry
 
@@ -270,6 +273,9 @@ class _Reconciler:
                 self._stays_booked(doubts.booked_but_died(entry, booking))
             else:
                 self._changes.removed.append(Absence(entry, DIED))
+        self._changes.dead.add(id_key(row.patient_id or ""))
+        for entry in filter(left_unexplained, self._stored.under_number(row.patient_id or "")[0]):
+            self._changes.explained.append((entry, entry._replace(removal_reason=DIED)))
         others = dict.fromkeys([*namesakes, *(match.entries if match else ())])
         for entry in others if not own else ():
             self._doubt(entry, doubts.unsure_row(row))

@@ -174,7 +174,7 @@ def _store(tx: Tx, file: ListFile, changes: Changes) -> None:
     if skipped:
         text = f"{note} skipped rows with faults, whose patients may be missing or out of date: {some(skipped, 200)}."
         changes.questions.append(Question(Kind.FILE, text, detail=file.digest))
-    questions.ask(tx, changes.questions, today, changes.confirmed)
+    questions.ask(tx, changes.questions, today, changes.confirmed, changes.dead)
     record(tx, Happening("import", number, note, "imported", after=summary, note=" ".join(remarks)))
 
 

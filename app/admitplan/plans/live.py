@@ -11,7 +11,7 @@ from admitplan.plans import store
 from admitplan.plans.models import SETTLED, Plan, PlanLine, Stage
 from admitplan.plans.week.candidates import Candidate
 from admitplan.plans.week.checks import is_check
-from admitplan.plans.week.frame import BedCount, Surroundings, WeekFrame
+from admitplan.plans.week.frame import BedCount, WeekFrame
 from admitplan.plans.week.model import Model
 from admitplan.plans.week.projection import WeekLoad
 from admitplan.plans.week.working import WorkingWeek
@@ -84,13 +84,11 @@ def working_week(tx: Tx, plan: Plan, count: BedCount | None = None, *, admitted_
     hospital = hospital_at(tx, plan.hospital_version) if is_draft else current_hospital(tx)
     model = Model(hospital.document)
     stays = around.stays if is_draft else stays_around(tx, model, plan.week)
-    frame = WeekFrame(
-        model, plan.week, Surroundings(stays=stays, count=count or around.count, unlisted_weeks=around.unlisted_weeks)
-    )
+    frame = WeekFrame(model, plan.week, around.model_copy(update={"stays": stays, "count": count or around.count}))
     named = select(PlanLine.key).where(PlanLine.plan_id == plan.id, *[PlanLine.admitted] * admitted_only)
     entries = waitlist.load(tx, EntryRow.key.in_(named))
-    # One who is only named here may since have been booked elsewhere, for another week.
-    entries = [e if is_draft or e.plan_id == plan.id else e._replace(booked_elsewhere=False) for e in entries]
+    # One who is only named here may since have been booked for another week, or have left.
+    entries = [entry for entry in entries if is_draft or entry.plan_id == plan.id or entry.status in UNBOOKED]
     candidates = {entry.key: model.candidate(entry, plan.week) for entry in entries if model.knows(entry)}
     if admitted_only:
         lines = [*store.admitted_lines(tx, plan), *store.lines_with(tx, plan, cause=Reason.EXCLUDED.value)]

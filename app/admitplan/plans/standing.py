@@ -1,12 +1,11 @@
 """Reading stored plans: what the pages, the API and the downloads share."""
 
-from datetime import date, timedelta
+from datetime import date
 from typing import NamedTuple
 
 from sqlalchemy import func, select
-from sqlalchemy.orm import aliased, selectinload
+from sqlalchemy.orm import selectinload
 
-from admitplan.basics.identity import id_key
 from admitplan.basics.weeks import monday_of
 from admitplan.basics.wording import counted, day, some
 from admitplan.db.database import Tx
@@ -19,12 +18,12 @@ from admitplan.plans.horizon import unplanned_before
 from admitplan.plans.live import current_projection
 from admitplan.plans.models import SETTLED, Plan, PlanLine, Stage
 from admitplan.plans.replies import PlanHeading
+from admitplan.plans.same_person import clashes
 from admitplan.plans.status import Present
+from admitplan.plans.week.checks import in_past_sessions
 from admitplan.plans.week.explain import HOLIDAY
 from admitplan.plans.week.lines import Line
 from admitplan.plans.week.projection import Projection, WeekLoad
-from admitplan.waitlist.entry import Status
-from admitplan.waitlist.models import EntryRow
 from admitplan.waitlist.questions import settled_ids
 
 
@@ -57,9 +56,12 @@ def standing_of(tx: Tx, plan: Plan, job_message: str | None) -> Standing:
         warnings += _capacity_cuts(Projection.model_validate(plan.projection), projection)
     if plan.stage == Stage.DRAFT and plan.week < monday_of(today):
         warnings.append("This week is already over. Approve the plan only to record what happened in it.")
+    if plan.stage == Stage.DRAFT and (late := in_past_sessions(admitted, today)):
+        warnings.append(late)
     if plan.stage in (Stage.DRAFT, Stage.APPROVED):
         warnings += _out_of_turn(unplanned_before(tx, plan.week, today), plan.week, admitted)
-        warnings += _near_operations(tx, plan, admitted)
+        # Once it is approved, the other kinds are decisions.
+        warnings += [one.text for one in clashes(tx, plan) if plan.stage == Stage.DRAFT or one.kind == "soon-after"]
         warnings += [
             f"The week of {day(other.week)} is over, and its outcomes are not recorded."
             for other in store.awaiting_outcomes(tx)
@@ -127,28 +129,6 @@ def _capacity_cuts(approved: Projection, now: Projection) -> list[str]:
     names = [name for name in now.over_ceiling() if name not in approved.over_ceiling()]
     names += ["The SICU"] if now.sicu.passes_ceiling() and not approved.sicu.passes_ceiling() else []
     return [f"{name} is booked past its ceiling, because the settings changed after approval." for name in names]
-
-
-def _near_operations(tx: Tx, plan: Plan, admitted: list[Line]) -> list[str]:
-    """One operation a week for each person still allows a Friday and the Monday after."""
-    coming = {line.key: line.patient_id for line in admitted if line.is_booked}
-    own, week = aliased(EntryRow), timedelta(weeks=1)
-    in_plan = select(PlanLine.key).where(PlanLine.plan_id == plan.id, PlanLine.admitted)
-    when = func.coalesce(PlanLine.operated_on, EntryRow.booked_for, PlanLine.day)
-    others = (
-        select(own.key, EntryRow.patient_id, when, Plan.week)
-        .join_from(own, EntryRow, (EntryRow.person == own.person) & (EntryRow.key != own.key))
-        .outerjoin(Plan, Plan.id == EntryRow.plan_id)
-        .outerjoin(PlanLine, (PlanLine.plan_id == EntryRow.plan_id) & (PlanLine.key == EntryRow.key))
-        .where(own.key.in_(in_plan), EntryRow.status.in_((Status.BOOKED, Status.TREATED)))
-    )
-    return [
-        f"Patient {coming[key]} has another operation {f'on {day(on)}' if on else f'in the week of {day(monday)}'}. "
-        "Check that there is time to recover between the two."
-        for key, patient_id, on, monday in tx.execute(others.order_by(own.key))
-        if key in coming and id_key(patient_id) == id_key(coming[key])
-        if abs(monday_of(on or monday) - plan.week) == week
-    ]
 
 
 def _out_of_turn(unplanned: list[date], week: date, admitted: list[Line]) -> list[str]:

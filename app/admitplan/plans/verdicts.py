@@ -45,6 +45,7 @@ def left_waiting(
         return Paged([], 0)
     listed, verdicts = unpack(plan.snapshot), unpack(plan.verdicts)
     lines = [*store.admitted_lines(tx, plan), *store.lines_with(tx, plan, admitted=False)]
+    _add_newcomers(listed, verdicts, lines)
     keys, id_part, nothing = listed["key"], id_part.casefold(), [None] * len(listed["key"])
     surgeons, booked_days = listed.get("surgeon", nothing), listed.get("booked_day", nothing)
     admitted, named = {line.key for line in lines if line.admitted}, {line.key for line in lines}
@@ -65,6 +66,15 @@ def left_waiting(
         positions.sort(key=lambda position: keys[position] not in waiting)
     shown = _lines_at(tx, plan, lines, listed, verdicts, positions[offset : offset + limit])
     return Paged(as_they_stand(tx, plan, shown), len(positions))
+
+
+def _add_newcomers(listed: Columns, verdicts: Columns, lines: Sequence[Line]) -> None:
+    """Those whom the plan names, and who joined the list after it was made."""
+    known = set(listed["key"])
+    for line in (line for line in lines if not line.admitted and line.key not in known):
+        for name, column in listed.items():
+            column.append(getattr(line, name, None))
+        verdicts["ahead"].append(0)
 
 
 def first_still_waiting(tx: Tx, plan: Plan, lines: Sequence[Line], count: int) -> list[Line]:

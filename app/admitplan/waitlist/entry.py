@@ -179,7 +179,11 @@ class Entry(NamedTuple):
     def booked_elsewhere_for(self, day: date) -> "Entry":
         stays = self.booked_for and weeks.monday_of(self.booked_for) == weeks.monday_of(day)
         return self._replace(
-            status=Status.BOOKED, plan_id=self.plan_id if stays else None, booked_for=day, booked_elsewhere=True
+            status=Status.BOOKED,
+            plan_id=self.plan_id if stays else None,
+            booked_for=day,
+            booked_elsewhere=True,
+            periods=tuple(period for period in self.periods if period.source != "undated booking"),
         )
 
     def unbooked(self, today: date) -> "Entry":
@@ -201,6 +205,11 @@ class Entry(NamedTuple):
         if not self.periods:
             return 0
         return sum(max(0, (min(day, s.end) - max(s.start, self.listed_on)).days) for s in suspensions(self.periods))
+
+
+def is_for(booking: Booking, day: date) -> bool:
+    week, planned = booking
+    return day == planned if planned else weeks.monday_of(day) == week
 
 
 def where_booked(entry: Entry, booking: Booking | None = None) -> str:

@@ -84,7 +84,7 @@ class QuestionRow(Base):
     kind: Mapped[str]
     text: Mapped[str]
     key: Mapped[int | None] = mapped_column(ForeignKey("entries.key"), index=True)
-    # The entry's `standing` when the question arose. Once that changes, the question has lapsed.
+    # The entry's `standing` when the question arose.
     standing: Mapped[str]
     row: Mapped[JsonObject | None]
     raised_on: Mapped[date]

@@ -62,8 +62,8 @@ _UNTIL_A_LATER_FILE = (
     Kind.BOOKED_BUT_CHANGED,
     Kind.OTHER_DATE,
 )
-# What no change of booking answers.
-_WHILE_LISTED = (Kind.BOOKED_BUT_CHANGED, Kind.LOST_DATE)
+# These end with the entry's standing. No booking or unbooking answers the others: one who has died stays dead.
+_ABOUT_A_STANDING = (Kind.UNDATED_BOOKING, Kind.TREATED_IN_DOUBT)
 
 
 class Question(NamedTuple):
@@ -112,13 +112,18 @@ def row_of(question: QuestionRow) -> ListRow:
     return _ROW.validate_python(question.row)
 
 
-def ask(tx: Tx, questions: Iterable[Question], today: date, waiting_again: Collection[int] = ()) -> None:
-    """Keep those that are new. `waiting_again` has the keys of the entries that a file has just shown as waiting."""
+def ask(
+    tx: Tx, questions: Iterable[Question], today: date, waiting_again: Collection[int] = (), dead: Collection[str] = ()
+) -> None:
+    """Keep those that are new. A file has just shown the entries `waiting_again` as waiting, and the persons `dead`."""
     asked = {question.id: question for question in questions}
     still_open = {row.id: row for row, _ in open_questions(tx)}
+    asked_anew = {(question.kind, question.entry.key) for question in asked.values() if question.entry}
     for row in tx.scalars(select(QuestionRow)).all():
-        is_answered = row.kind in _UNTIL_A_LATER_FILE and row.key in waiting_again and row.id not in asked
-        if is_answered or not (row.is_settled or row.id in still_open):
+        is_replaced = row.key in waiting_again or (not row.is_settled and (row.kind, row.key) in asked_anew)
+        is_answered = row.kind in _UNTIL_A_LATER_FILE and is_replaced and row.id not in asked
+        is_too_late = row.kind in _ABOUT_A_ROW and row.row and id_key(row.row["patient_id"]) in dead
+        if is_answered or is_too_late or not (row.is_settled or row.id in still_open):
             tx.delete(row)
     tx.flush()
     settled, rows = settled_ids(tx), []
@@ -148,10 +153,11 @@ def forget_about(tx: Tx, entry: Entry, kind: Kind) -> None:
 
 
 def _still_holds(tx: Tx, question: QuestionRow, entry: Entry) -> bool:
-    if question.kind in _WHILE_LISTED:
-        return entry.status in OPEN
-    if question.kind not in _ABOUT_A_ROW:
+    if question.kind in _ABOUT_A_STANDING:
         return standing(entry) == question.standing
+    if question.kind not in _ABOUT_A_ROW:
+        has_the_date = question.kind == Kind.OTHER_DATE and entry.booked_for == row_of(question).booked_for
+        return entry.status in OPEN and not has_the_date
     row = row_of(question)
     return not any(
         (own.specialty, own.listed_on) == (row.specialty, row.listed_on)

@@ -1,5 +1,6 @@
 """The rules for changing one entry."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from sqlalchemy import ColumnElement, and_
@@ -10,13 +11,14 @@ from admitplan.basics.identity import id_key
 from admitplan.basics.periods import Period, suspensions
 from admitplan.db.database import Tx
 from admitplan.hospital.versions import current_hospital
-from admitplan.waitlist import store
+from admitplan.waitlist import questions, store
 from admitplan.waitlist.entry import OPEN, UNBOOKED, Entry, Status, is_death, is_not_before, not_before, where_booked
 from admitplan.waitlist.inputs import Details, EntryEdit, NewEntry, Removal, Resumption, Suspension
 from admitplan.waitlist.limits import regraded
 from admitplan.waitlist.models import EntryRow
 from admitplan.waitlist.names import exact_names
 from admitplan.waitlist.new_entries import DETAILS, new_entry
+from admitplan.waitlist.questions import Kind, Question
 
 
 def find(tx: Tx, patient_id: str, entry_id: str | None = None) -> Entry:
@@ -43,9 +45,7 @@ def add(tx: Tx, new: NewEntry) -> Entry:
         "patient_id": known[-1].patient_id if known else new.patient_id,
     }
     entry = new_entry(new.model_copy(update=names), hospital.today)
-    if died := next((other for other in known if is_death(other.removal_reason)), None):
-        message = f"Patient {died.patient_id} was removed as dead on {wording.day(died.ended_on)}"
-        raise Conflict.at("patient_id", f"{message}. If that is wrong, undo it")
+    require_alive(known)
     for other in _same_entry(tx, entry):
         is_same_specialty = hospital.document.present_name(other.specialty) == specialty
         if is_same_specialty and other.ended_on and entry.listed_on <= other.ended_on:
@@ -56,6 +56,12 @@ def add(tx: Tx, new: NewEntry) -> Entry:
             )
     _check_dates(entry, new, hospital.today)
     return store.add(tx, [entry])[0]
+
+
+def require_alive(entries: Sequence[Entry]) -> None:
+    if died := next((entry for entry in entries if is_death(entry.removal_reason)), None):
+        message = f"Patient {died.patient_id} was removed as dead on {wording.day(died.ended_on)}"
+        raise Conflict.at("patient_id", f"{message}. If that is wrong, undo it")
 
 
 def edit(tx: Tx, entry: Entry, edit: EntryEdit) -> Entry:
@@ -129,15 +135,34 @@ def take_off(tx: Tx, entry: Entry, reason: str, note: str = "") -> Entry:
     return _save(tx, "removed", entry, entry.removed(today, reason), note)
 
 
-def restore(tx: Tx, entry: Entry) -> Entry:
+def restore(tx: Tx, entry: Entry, *, with_its_date: bool = True) -> Entry:
     """Undo a removal, as if it had never happened. A death is undone for all of the person's entries."""
     # One who was treated in a week that had no plan can be put back nowhere else.
     if entry.status in OPEN or entry.plan_id:
         raise Conflict(f"Patient {entry.patient_id} is {entry.status}, so there is no removal to undo.")
+    restore_other_entries(tx, entry)
+    return _restored(tx, entry) if with_its_date else _save(tx, "restored", entry, reopened(tx, entry))
+
+
+def restore_other_entries(tx: Tx, entry: Entry) -> None:
+    """Those that ended with this one's death."""
     for other in store.of_person(tx, entry.patient_id) if is_death(entry.removal_reason) else []:
         if other.key != entry.key and is_death(other.removal_reason):
-            _save(tx, "restored", other, reopened(tx, other))
-    return _save(tx, "restored", entry, reopened(tx, entry))
+            _restored(tx, other)
+
+
+def _restored(tx: Tx, entry: Entry) -> Entry:
+    """A date in the hospital's own system still stands. A place in one of our plans may have been given away."""
+    today, back = current_hospital(tx).today, reopened(tx, entry)
+    removal = next((event for event in reversed(store.history(tx, entry.key)) if event.action == "removed"), None)
+    before = (removal and removal.before) or {}
+    if before.get("booked_for") and (day := date.fromisoformat(before["booked_for"])) >= today:
+        back = back.booked_elsewhere_for(day)
+    elif before.get("plan_id") and not before.get("booked_for") and is_death(entry.removal_reason):
+        text = f"Patient {entry.patient_id} lost their booking in {entry.specialty} when they were recorded as dead."
+        lost = Question(Kind.LOST_DATE, f"{text} Book them again, or tell them.", back, detail=str(entry.ended_on))
+        questions.ask(tx, [lost], today)
+    return _save(tx, "restored", entry, back)
 
 
 def reopened(tx: Tx, entry: Entry) -> Entry:

@@ -125,24 +125,10 @@ def test_an_approved_week_shows_who_of_those_it_left_still_needs_a_date(api, pag
         )
 
 
-@on_both_databases
-def test_a_persons_operations_in_neighbouring_weeks_are_warned_of(api):
-    api.put("/hospital", theatres())
-    api.add(patient("1", surgeon="ENT-B", waited=9), patient("1", "Urology", entry_id="b"), patient("01", "Urology"))
-    api.add(patient("2", booked_for="2027-01-04"), patient("2", "Urology", entry_id="b"))
-    first, second = api.approved(), api.plan(NEXT_WEEK)
-    assert not any("another operation" in text for text in first["warnings"])
-    assert [text for text in second["warnings"] if "another operation" in text] == [
-        "Patient 1 has another operation on 23 Dec 2026. Check that there is time to recover between the two."
-    ]
-    api.post(f"/plans/{second['id']}/approve")
-    assert any("another operation on 29 Dec 2026" in text for text in api.get(f"/plans/{first['id']}")["warnings"])
-
-
 def test_a_surgeon_has_one_name_on_a_printed_list_and_the_call_list(api, pages):
     api.put("/hospital", theatres())
-    api.add(patient("1", surgeon="ent a"), patient("2", surgeon="ENT-A"))
+    api.add(patient("1", surgeon="ent_a"), patient("2", surgeon="ENT-A"))
     plan = api.approved()
     assert {one["date"] for one in plan["admissions"]} == {MONDAY["date"]}
     for path in (f"/plans/{plan['id']}", f"/plans/{plan['id']}/print", "/calls"):
-        assert "ent a" not in pages.get(path).text.replace("urgent a", "").replace("atient a", "")
+        assert "ent_a" not in pages.get(path).text

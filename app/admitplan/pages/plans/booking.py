@@ -9,6 +9,7 @@ from admitplan.pages.plans.changes import book
 from admitplan.pages.plans.views import plan_page, render_plan
 from admitplan.plans import live, store
 from admitplan.plans.booking import approval, suggestions, top_up
+from admitplan.plans.decisions.listing import open_decisions
 from admitplan.plans.inputs import PatientChoice
 from admitplan.waitlist import service as waitlist
 from admitplan.web.forms import parse_form, refusal_shows, whole_number
@@ -47,7 +48,9 @@ def top_up_page(visit: Planner, plan_id: Id) -> Response:
     # Also shown again after a refusal, when the search must not hold the writers' lock.
     with visit.db.read() as reader:
         week, proposed = top_up.propose(reader, store.get(reader, plan_id))
-    return render_plan(visit, store.get(visit.tx, plan_id), "plans/top_up.html", after=week.load, proposed=proposed)
+    keys, plan = {line.key for line in proposed.added}, store.get(visit.tx, plan_id)
+    doubts = [decision for decision in open_decisions(visit.tx) if decision.keys & keys]
+    return render_plan(visit, plan, "plans/top_up.html", after=week.load, proposed=proposed, doubts=doubts)
 
 
 @router.post("/plans/{plan_id}/top-up")

@@ -64,7 +64,8 @@ class _Snapshot:
 @refusal_shows(history_page)
 def request_plan(visit: Planner) -> Response:
     request = parse_form(PlanRequest, visit.form)
-    return redirect(visit, f"/plans/{requests.request_plan(visit.tx, request.week, beds_taken=request.beds_taken).id}")
+    plan = requests.request_plan(visit.tx, request.week, beds_taken=request.beds_taken, from_today=True)
+    return redirect(visit, f"/plans/{plan.id}")
 
 
 @router.post("/plans/prune")

@@ -113,6 +113,7 @@ def edit_patient(visit: Planner, key: Id) -> Response:
 @router.post("/patients/{key}/restore")
 def restore_patient(visit: Planner, key: Id) -> Response:
     service.restore(visit.tx, store.get(visit.tx, key))
+    follow_list(visit.tx)
     return redirect(visit, f"/patients/{key}", "The removal is undone, and the waiting time is intact.")
 
 

@@ -1,6 +1,7 @@
 """Changing an approved week by hand. Nobody else moves: they have been told their date."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Literal
 
 from admitplan.basics.errors import Conflict
@@ -13,7 +14,8 @@ from admitplan.plans.drafting.requests import bed_count
 from admitplan.plans.inputs import EntryChange
 from admitplan.plans.models import Plan
 from admitplan.plans.status import require_status
-from admitplan.plans.week.lines import Line, Override
+from admitplan.plans.week.checks import in_past_sessions
+from admitplan.plans.week.lines import Line, Override, SessionName
 from admitplan.plans.week.working import WorkingWeek, require_waiting_in_week
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import UNBOOKED, Entry, Status
@@ -42,6 +44,7 @@ def amend(
     require_status(tx, plan, "approved", "book, unbook or move its patients")
     count = None if beds_taken is None else bed_count(current_hospital(tx), plan.week, beds_taken)
     week, to_tell = live.working_week(tx, plan, count), []
+    before = {key: line.slot for key, line in week.lines.items()}
     # Gaps are made before they are filled, and a running order is built from its top.
     for change in sorted(changes, key=lambda change: (change.action != "exclude", change.position or len(week.lines))):
         entry = waitlist.get(tx, change.key)
@@ -65,6 +68,9 @@ def amend(
             week.overrides[entry.key] = Override.model_validate(fields | {"note": note, "by": tx.actor})
         booked = {"patient_id": entry.patient_id, "booked": change.action != "exclude"}
         store.log(tx, plan, "amended", after=booked | ({"session": str(change.slot)} if change.slot else {}), note=note)
+    placed = (line for key, line in week.lines.items() if line.slot != before.get(key))
+    if late := in_past_sessions(placed, current_hospital(tx).today):
+        store.add_notice(plan, late)
     live.save_working_week(tx, plan, week)
     approval.ask_to_tell(tx, plan, to_tell, note)
 
@@ -99,7 +105,7 @@ def follow_list(tx: Tx) -> None:
             continue
         week = live.working_week(tx, plan)
         for key in leaving:
-            week.forget(key)
+            week.let_go(key)
         for entry in differing:
             if entry.booked_elsewhere:
                 _take_in(week, entry)
@@ -111,16 +117,8 @@ def follow_list(tx: Tx) -> None:
 
 def _has_changed(line: Line, entry: Entry) -> bool:
     minutes = round(entry.expected_minutes, 1) if entry.expected_minutes else line.minutes
-    now = True, entry.booked_for, entry.specialty, entry.procedure, entry.surgeon, entry.needs_sicu, minutes
-    return now != (
-        line.booked_elsewhere,
-        line.day,
-        line.specialty,
-        line.procedure,
-        line.surgeon,
-        line.needs_sicu,
-        line.minutes,
-    )
+    details = attrgetter("specialty", "urgency", "treat_by", "procedure", "surgeon", "needs_sicu", "booked_elsewhere")
+    return (details(entry), entry.booked_for, minutes) != (details(line), line.day, line.minutes)
 
 
 def _take_in(week: WorkingWeek, entry: Entry) -> None:
@@ -145,5 +143,7 @@ def _book(tx: Tx, plan: Plan, week: WorkingWeek, entry: Entry, slot: Slot | None
 def _move(tx: Tx, week: WorkingWeek, entry: Entry, slot: Slot, position: int | None, note: str) -> None:
     was = week.lines[entry.key].slot
     week.place(entry.key, slot, position and position - 1)
+    if (override := week.overrides.get(entry.key)) and override.session:
+        week.overrides[entry.key] = override.model_copy(update={"session": SessionName(**slot._asdict())})
     if was != slot:
         waitlist.remark(tx, "moved", entry, f"To {slot}" + (f": {note}" if note else ""))

@@ -15,6 +15,7 @@ from admitplan.plans.drafting.pruning import prune_superseded
 from admitplan.plans.live import booked_in
 from admitplan.plans.models import Cancellation, Plan, Stage
 from admitplan.plans.status import require_status
+from admitplan.plans.week.checks import in_past_sessions
 from admitplan.plans.week.lines import Line
 from admitplan.waitlist import questions
 from admitplan.waitlist import store as waitlist
@@ -27,8 +28,10 @@ def approve(tx: Tx, plan: Plan, revision: int | None = None) -> None:
     """`revision` is the one that the approver looked at."""
     require_status(tx, plan, "draft", "approve it")
     require_revision(plan, revision)
-    keys = [line.key for line in store.admitted_lines(tx, plan)]
-    entries = waitlist.load(tx, EntryRow.key.in_(keys))
+    lines = store.admitted_lines(tx, plan)
+    if late := in_past_sessions(lines, current_hospital(tx).today):
+        store.add_notice(plan, late)
+    entries = waitlist.load(tx, EntryRow.key.in_([line.key for line in lines]))
     book(tx, plan, entries)
     plan.stage, plan.approved_at, plan.approved_by = Stage.APPROVED.value, clock.now(), tx.actor
     admitted = [entry.patient_id for entry in entries if not entry.booked_elsewhere]

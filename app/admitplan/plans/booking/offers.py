@@ -19,7 +19,7 @@ from admitplan.plans.status import require_status
 from admitplan.plans.week.lines import DECLINED, Line, Offer
 from admitplan.waitlist import questions
 from admitplan.waitlist import store as waitlist
-from admitplan.waitlist.entry import Entry
+from admitplan.waitlist.entry import OPEN, Entry
 from admitplan.waitlist.questions import Kind
 
 
@@ -65,9 +65,10 @@ def decline(tx: Tx, plan: Plan, entry: Entry, declining: Declining) -> None:
         raise BadInput.at("last_day", f"Cannot be before the first day, {day(first)}")
     note = DECLINED + (f": {declining.note}" if declining.note else "")
     amendments.unbook(tx, plan, entry, note, "patient")
-    waiting = waitlist.get(tx, entry.key)
-    away = Period(first, last + timedelta(days=1), declining.stops_clock)
-    waitlist.save(tx, "changed", [(waiting, waiting.with_periods([*waiting.periods, away], today))], note)
+    # The days suit the person no better for another operation, whose clock runs on.
+    for own in (one for one in waitlist.of_person(tx, entry.patient_id) if one.status in OPEN):
+        away = Period(first, last + timedelta(days=1), declining.stops_clock and own.key == entry.key)
+        waitlist.save(tx, "changed", [(own, own.with_periods([*own.periods, away], today))], note)
 
 
 def _booked_line(tx: Tx, plan: Plan, entry: Entry) -> Line:

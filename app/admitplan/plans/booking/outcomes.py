@@ -36,6 +36,8 @@ def record(tx: Tx, plan: Plan, results: Sequence[EntryResult], *, any_time: bool
     """Record or change some patients' outcomes. Each takes effect at once. A closed week's can only be corrected."""
     if plan.stage not in SETTLED:
         require_status(tx, plan, "approved", "record its outcomes")
+    if len({result.key for result in results}) < len(results):
+        raise BadInput("A patient is given two outcomes. Choose one.")
     hospital, admitted = current_hospital(tx), store.admitted_lines(tx, plan)
     lines = {line.key: line for line in admitted}
     stored = {entry.key: entry for entry in live.booked_in(tx, plan)}
@@ -69,7 +71,7 @@ def record(tx: Tx, plan: Plan, results: Sequence[EntryResult], *, any_time: bool
     if plan.stage == Stage.CLOSED and results:
         corrected = [lines[result.key].patient_id for result in results]
         store.log(tx, plan, "outcomes corrected", after={"patient_ids": corrected})
-    if any(is_death(result.reason) for result in results):
+    if any(is_death(result.reason) for result in results) or any(is_death(ln.outcome_reason) for ln in admitted):
         amendments.follow_list(tx)
 
 
@@ -163,7 +165,7 @@ def _not_treated(tx: Tx, plan: Plan, line: Line, entry: Entry, result: EntryResu
     if result.outcome == "removed":
         entries.take_off(tx, entry, result.reason or "", result.note)
         return
-    back = entry.unbooked(today)._replace(unbooked_from=plan.week)
+    back = entry.unbooked(today)._replace(unbooked_from=entry.booked_for or line.day or plan.week)
     if result.outcome == "suspended":
         # The clock stops on the day of the missed operation, however late that is recorded.
         start = max(min(day, today), entry.listed_on)
@@ -200,8 +202,9 @@ def _taken_back(tx: Tx, plan: Plan, line: Line, entry: Entry, today: date) -> En
     is_untouched = entry.status in UNBOOKED if after["status"] in UNBOOKED else entry.status == after["status"]
     if before.get("plan_id") != plan.id or not is_untouched:
         raise Conflict(f"Patient {entry.patient_id} has since been {entry.status}, so this outcome cannot be changed.")
-    if is_death(entry.removal_reason):
-        entry = entries.restore(tx, entry)
+    if current_hospital(tx).document.present_name(line.specialty) != entry.specialty and entry.status in UNBOOKED:
+        raise Conflict(f"Patient {entry.patient_id} has moved to {entry.specialty}, so this outcome cannot be changed.")
+    entries.restore_other_entries(tx, entry)
     started = {period["start"] for period in after.get("periods", []) if period not in before.get("periods", [])}
     back = entries.reopened(tx, entry) if entry.ended_on else entry
     back = back.with_periods([period for period in back.periods if str(period.start) not in started], today)
@@ -234,6 +237,7 @@ def _named_results(outcomes: Outcomes, lines: Sequence[Line]) -> dict[int, Entry
     for patient_id, result in named:
         own = [line for line in lines if id_key(line.patient_id) == id_key(patient_id)]
         own = [line for line in own if line.patient_id == patient_id] or own
+        own = [line for line in own if line.is_booked] or own
         if not own:
             faults.append(Fault(f"Patient {patient_id!r} is not booked in this plan", result["outcome"]))
         elif own[0].key in results:

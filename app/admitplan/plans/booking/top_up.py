@@ -26,6 +26,13 @@ class _Addition(NamedTuple):
     slot: Slot | None
 
 
+class _Found(NamedTuple):
+    additions: list[_Addition]
+    # The due who are left, and whom the plan does not name yet.
+    left: list[tuple[Candidate, Reason]]
+    held: Held | None
+
+
 class TopUp(NamedTuple):
     plan: Plan
     added: list[Line]
@@ -41,9 +48,9 @@ def _state_of(tx: Tx, plan: Plan) -> str:
 def propose(tx: Tx, plan: Plan) -> tuple[WorkingWeek, TopUp]:
     """The week as it would be, with nothing saved."""
     require_status(tx, plan, "approved", "top it up")
-    additions, held = _search(tx, plan)
-    week = _with_additions(tx, plan, additions, held)
-    return week, TopUp(plan, [week.lines[addition.candidate.key] for addition in additions], _state_of(tx, plan))
+    found = _search(tx, plan)
+    week = _with_additions(tx, plan, found)
+    return week, TopUp(plan, [week.lines[addition.candidate.key] for addition in found.additions], _state_of(tx, plan))
 
 
 def top_up(tx: Tx, plan_id: int, proposed_at: str | None = None) -> TopUp:
@@ -52,21 +59,21 @@ def top_up(tx: Tx, plan_id: int, proposed_at: str | None = None) -> TopUp:
         seen = store.get(reader, plan_id)
         require_status(reader, seen, "approved", "top it up")
         state = _state_of(reader, seen)
-        additions, held = _search(reader, seen)
+        found = _search(reader, seen)
     plan = store.get(tx, plan_id)
     require_status(tx, plan, "approved", "top it up")
     if _state_of(tx, plan) != state or proposed_at not in (None, state):
         raise Conflict(
             "The list or the plan has changed since this top-up was proposed, so nobody was booked. Try again."
         )
-    week, keys = _with_additions(tx, plan, additions, held), [addition.candidate.key for addition in additions]
+    week, keys = _with_additions(tx, plan, found), [addition.candidate.key for addition in found.additions]
     approval.book(tx, plan, waitlist.load(tx, EntryRow.key.in_(keys)), "Top-up")
     live.save_working_week(tx, plan, week)
-    store.log(tx, plan, "topped up", after={"patient_ids": [addition.candidate.patient_id for addition in additions]})
+    store.log(tx, plan, "topped up", after={"patient_ids": [week.lines[key].patient_id for key in keys]})
     return TopUp(plan, [week.lines[key] for key in keys], state)
 
 
-def _search(tx: Tx, plan: Plan) -> tuple[list[_Addition], Held | None]:
+def _search(tx: Tx, plan: Plan) -> _Found:
     hospital, week = current_hospital(tx), live.working_week(tx, plan)
     frame, model, lines = week.frame, week.model, week.lines.values()
     frame.around.unlisted_weeks = live.unlisted_weeks(hospital, plan.week)
@@ -81,19 +88,25 @@ def _search(tx: Tx, plan: Plan) -> tuple[list[_Addition], Held | None]:
     places = problem.places(decision)
     added = [(problem.candidates[position], decision.reasons[position]) for position in decision.admitted]
     added.sort(key=lambda pair: places[pair[0].key][1] if pair[0].key in places else 0)
-    return [
+    additions = [
         _Addition(candidate, reason, places[candidate.key][0] if candidate.key in places else None)
         for candidate, reason in added
         if candidate.key not in coming
-    ], decision.held
+    ]
+    named = {*week.lines, *(candidate.key for candidate, _ in added)}
+    everyone = zip(problem.candidates, decision.reasons, strict=True)
+    unnamed = [(one, reason) for one, reason in everyone if one.key not in named and model.is_due(one)]
+    return _Found(additions, unnamed, decision.held)
 
 
-def _with_additions(tx: Tx, plan: Plan, additions: list[_Addition], held: Held | None) -> WorkingWeek:
+def _with_additions(tx: Tx, plan: Plan, found: _Found) -> WorkingWeek:
     week = live.working_week(tx, plan)
     week.frame.around.unlisted_weeks = live.unlisted_weeks(current_hospital(tx), plan.week)
-    for candidate, reason, slot in additions:
+    for candidate, reason in found.left:
+        week.leave(candidate, reason)
+    for candidate, reason, slot in found.additions:
         week.admit(candidate, reason, slot)
         week.lines[candidate.key] = week.lines[candidate.key]._replace(recommended=True)
     week.load = week.load.model_copy(update={"held": None})
-    week.load = week.projected().holding(held)
+    week.load = week.projected().holding(found.held)
     return week

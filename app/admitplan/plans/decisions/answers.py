@@ -21,7 +21,7 @@ from admitplan.reading import ListRow
 from admitplan.reading.values.names import procedures_differ
 from admitplan.waitlist import questions, service
 from admitplan.waitlist import store as waitlist
-from admitplan.waitlist.entry import DIED, OPEN, UNBOOKED, Entry, Status
+from admitplan.waitlist.entry import DIED, OPEN, UNBOOKED, Entry, Status, is_for
 from admitplan.waitlist.limits import regraded
 from admitplan.waitlist.names import exact_names
 from admitplan.waitlist.new_entries import derived_entry_id, new_entry
@@ -44,6 +44,8 @@ KINDS: dict[str, tuple[str, dict[str, str]]] = {
     Kind.BOOKED_BUT_DIED: ("Booked, but has died", {"remove": "Unbook and remove", LEAVE: "The file is wrong"}),
     "died": ("Has died, but is still listed", {"remove": "Remove this entry too", LEAVE: "Keep it"}),
     "booked-but-away": ("Booked, but cannot come", {"unbook": "Unbook", LEAVE: "Still coming"}),
+    "other-entry-away": ("Booked, but away by their other entry", {"unbook": "Unbook", LEAVE: "Still coming"}),
+    "twice-in-a-week": ("Two operations in one week", {"unbook": "Unbook this one", LEAVE: "Both go ahead"}),
     Kind.BOOKED_BUT_GONE: ("Booked, but no longer waiting", _COMING),
     Kind.BOOKED_BUT_ABSENT: ("Booked, but absent from the extract", _COMING),
     Kind.BOOKED_BUT_CHANGED: (
@@ -148,10 +150,8 @@ def _act(tx: Tx, decision: Decision, entry: Entry, answer: str, note: str) -> No
             service.take_off(tx, _out_of_plan(tx, entry, note), _removal_reason(decision), note)
         case "unbook":
             _unbooked(tx, entry, note)
-        case "put-back" if entry.plan_id:
-            outcomes.correct_to_cancelled(tx, store.get(tx, entry.plan_id), entry, note)
         case "put-back":
-            waitlist.save(tx, "cancelled", [(entry, service.reopened(tx, entry))], note)
+            _put_back(tx, entry, row, note)
         case "treated" if not row and _is_still_to_come(tx, entry):
             service.take_off(tx, _out_of_plan(tx, entry, note), OPERATED, note)
         case "treated" if decision.kind in (Kind.BOOKED_BUT_GONE, Kind.BOOKED_BUT_ABSENT) and entry.plan_id:
@@ -163,6 +163,16 @@ def _act(tx: Tx, decision: Decision, entry: Entry, answer: str, note: str) -> No
             waitlist.save(tx, "changed", [(entry, entry.with_periods(periods, today))], note)
         case _ if row:
             _apply_row(tx, entry, row, answer, note)
+
+
+def _put_back(tx: Tx, entry: Entry, row: ListRow | None, note: str) -> None:
+    if entry.plan_id:
+        outcomes.correct_to_cancelled(tx, store.get(tx, entry.plan_id), entry, note)
+    else:
+        waitlist.save(tx, "cancelled", [(entry, service.reopened(tx, entry))], note)
+    if row and row.booked_for and doubts.is_booked_again(row, entry):
+        back = waitlist.get(tx, entry.key)
+        waitlist.save(tx, "booked", [(back, back.booked_elsewhere_for(row.booked_for))], note)
 
 
 def _removal_reason(decision: Decision) -> str:
@@ -228,7 +238,7 @@ def _take_row(tx: Tx, entry: Entry, row: ListRow, note: str) -> None:
     hospital = current_hospital(tx)
     after = updated_entry(entry, row, FileFacts(hospital.today, sent_before=True))
     after = regraded(entry, after, hospital.document, hospital.today)
-    if row.booked_for and entry.status in UNBOOKED:
+    if row.booked_for and (entry.status in UNBOOKED or entry.booked_elsewhere):
         after = after.booked_elsewhere_for(row.booked_for)
     waitlist.save(tx, "changed", [(entry, after)], note)
 
@@ -241,17 +251,19 @@ def _restored(tx: Tx, entry: Entry, row: ListRow, note: str) -> Entry:
         renamed = entry._replace(entry_id=derived_entry_id(row, taken, by_procedure=rival.specialty == entry.specialty))
         waitlist.save(tx, "changed", [(entry, renamed)], note)
         entry = renamed
-    return service.restore(tx, entry)
+    return service.restore(tx, entry, with_its_date=False)
 
 
 def _after_merging(tx: Tx, entry: Entry, row: ListRow, note: str) -> None:
     """The row may say that they cannot come, or that they wait although the entry has ended."""
     today = current_hospital(tx).today
-    if entry.status in UNBOOKED:
-        _take_row(tx, entry, row, note)
-    elif entry.status == Status.BOOKED:
+    if booking := our_bookings(tx).get(entry.key):
         after = with_availability(entry, row, FileFacts(today, sent_before=True))
         waitlist.save(tx, "changed", [(entry, after)], note)
+        if row.booked_for and not is_for(booking, row.booked_for):
+            questions.ask(tx, [doubts.other_date(row, after, *booking)], today)
+    elif entry.status in OPEN:
+        _take_row(tx, entry, row, note)
     elif entry.status == Status.REMOVED:
         questions.ask(tx, [doubts.removed_but_waiting(row, entry)], today)
     elif entry.listed_on != row.listed_on:
@@ -261,6 +273,7 @@ def _after_merging(tx: Tx, entry: Entry, row: ListRow, note: str) -> None:
 def _add(tx: Tx, row: ListRow, note: str) -> Entry:
     """With an entry id of its own, where the person already has an open entry under the row's."""
     known = waitlist.of_person(tx, row.patient_id)
+    service.require_alive(known)
     taken = {id_key(entry.entry_id) for entry in known if entry.status in OPEN}
     if id_key(row.entry_id or "") in taken:
         is_alike = any(entry.status in OPEN and entry.specialty == row.specialty for entry in known)
@@ -291,13 +304,12 @@ def _unbooked(tx: Tx, entry: Entry, note: str) -> Entry:
 
 
 def _out_of_plan(tx: Tx, entry: Entry, note: str, *, tell: bool = False) -> Entry:
-    """Unlike unbooking, it leaves no override: nobody has chosen to hold them back from that week."""
+    """Unlike unbooking, it leaves no override, as nobody has chosen to hold them back. `follow_list` must follow."""
     if not entry.plan_id:
         return _unbooked(tx, entry, note)
     plan = store.get(tx, entry.plan_id)
     told = [line for line in store.lines_with(tx, plan, key=entry.key) if tell and line.was_told]
     approval.unbook(tx, plan, [entry], note)
-    amendments.follow_list(tx)
     approval.ask_to_tell(tx, plan, told, note)
     return waitlist.get(tx, entry.key)
 

@@ -16,17 +16,25 @@ from admitplan.plans.booking.outcomes import why_away
 from admitplan.plans.horizon import weeks_from
 from admitplan.plans.live import our_bookings
 from admitplan.plans.models import Plan, Stage
+from admitplan.plans.same_person import clashes
 from admitplan.plans.week.explain import HOLIDAY, holiday_prompt
 from admitplan.plans.week.model import Model
 from admitplan.reading import ListRow
 from admitplan.waitlist import questions
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.doubles import outliving, stored_doubles
-from admitplan.waitlist.entry import Entry, Status
-from admitplan.waitlist.models import EntryRow
-from admitplan.waitlist.questions import question_id
+from admitplan.waitlist.entry import UNBOOKED, Entry, Status
+from admitplan.waitlist.models import EntryRow, QuestionRow
+from admitplan.waitlist.questions import Kind, question_id
 
 _FRESH_FOR = timedelta(weeks=1)
+# The questions that speak of a booking, and the kind that each becomes without one.
+_ONCE_UNBOOKED: dict[str, str] = {
+    Kind.BOOKED_BUT_DIED: "died",
+    Kind.BOOKED_BUT_GONE: Kind.MAYBE_GONE,
+    Kind.BOOKED_BUT_ABSENT: Kind.MAYBE_GONE,
+    Kind.OTHER_DATE: Kind.OTHER_DATE,
+}
 
 
 @dataclass(frozen=True)
@@ -51,22 +59,11 @@ def open_decisions(tx: Tx) -> list[Decision]:
     if hospital is None:
         return []
     plans = {plan.id: plan for plan in store.awaiting_outcomes(tx)}
-    asked = [
-        Decision(
-            row.id,
-            row.kind,
-            row.text,
-            entry,
-            None,
-            questions.row_of(row) if row.row else None,
-            entry and entry.plan_id,
-            row.raised_on,
-        )
-        for row, entry in questions.open_questions(tx)
-    ]
+    asked = [_asked(row, entry) for row, entry in questions.open_questions(tx)]
     seen = [
         *tx.while_unchanged("doubles", tx.scalar(select(func.max(Event.id))), lambda: list(_doubles(tx))),
         *_booked_but_away(tx, plans),
+        *(decision for plan in plans.values() for decision in _other_entries(tx, plan)),
         *_passed_dates(tx, hospital.today),
         *(decision for plan in plans.values() for decision in _cuts(tx, hospital, plan)),
         *_holidays(hospital),
@@ -98,6 +95,21 @@ def double_id(one: Entry, other: Entry) -> str:
 
 def holiday_id(week: date) -> str:
     return question_id(HOLIDAY, week)
+
+
+def _asked(question: QuestionRow, entry: Entry | None) -> Decision:
+    kind, text = question.kind, question.text
+    if entry and kind in _ONCE_UNBOOKED and questions.standing(entry) != question.standing:
+        kind = _ONCE_UNBOOKED[kind] if entry.status in UNBOOKED else kind
+        text += " Their booking has changed since this was asked."
+    row = questions.row_of(question) if question.row else None
+    return Decision(question.id, kind, text, entry, None, row, entry and entry.plan_id, question.raised_on)
+
+
+def _other_entries(tx: Tx, plan: Plan) -> Iterator[Decision]:
+    for kind, entry, text in clashes(tx, plan):
+        if kind != "soon-after":
+            yield Decision(question_id(kind, plan.id, entry.key, text), kind, text, entry, plan_id=plan.id)
 
 
 def _doubles(tx: Tx) -> Iterator[Decision]:

@@ -16,7 +16,7 @@ from admitplan.plans import store
 from admitplan.plans.drafting import learner
 from admitplan.plans.drafting.pruning import prune_superseded
 from admitplan.plans.horizon import latest_for
-from admitplan.plans.live import booked_elsewhere_in, live_candidates, stays_around, unlisted_weeks
+from admitplan.plans.live import live_candidates, stays_around, unlisted_weeks
 from admitplan.plans.models import Plan, Stage
 from admitplan.plans.week.candidates import Candidate
 from admitplan.plans.week.frame import BedCount, Surroundings, WeekFrame
@@ -25,8 +25,10 @@ from admitplan.plans.week.proposal import seed_of
 from admitplan.waitlist import store as waitlist
 
 
-def request_plan(tx: Tx, week: date, policy: str | None = None, beds_taken: int | None = None) -> Plan:
-    """Freeze the plan's inputs and queue its job."""
+def request_plan(
+    tx: Tx, week: date, policy: str | None = None, beds_taken: int | None = None, *, from_today: bool = False
+) -> Plan:
+    """Freeze the plan's inputs and queue its job. `from_today` fills only the sessions that are not over."""
     hospital = current_hospital(tx)
     if approved := store.approved_for(tx, week):
         raise Conflict.at("week", f"The week of {day(week)} already has an approved plan (plan {approved.id})")
@@ -51,11 +53,15 @@ def request_plan(tx: Tx, week: date, policy: str | None = None, beds_taken: int 
         created_by=tx.actor,
     )
     count = _latest_count(tx, week) if beds_taken is None else bed_count(hospital, week, beds_taken)
+    frame = WeekFrame(model, week)
     around = Surroundings(
-        stays=stays_around(tx, model, week), count=count, unlisted_weeks=unlisted_weeks(hospital, week)
+        stays=stays_around(tx, model, week),
+        count=count,
+        unlisted_weeks=unlisted_weeks(hospital, week),
+        past_days=frame.past_days(hospital.today) if from_today else 0,
     )
     store.save_surroundings(plan, around)
-    _inherit_overrides(tx, plan, WeekFrame(model, week), waiting)
+    _inherit_overrides(tx, plan, frame, candidates)
     tx.add(plan)
     tx.flush()
     store.log(tx, plan, "requested", after={"policy": policy})
@@ -75,21 +81,22 @@ def _latest_count(tx: Tx, week: date) -> BedCount | None:
     return store.surroundings_of(earlier).count if earlier else None
 
 
-def _inherit_overrides(tx: Tx, plan: Plan, frame: WeekFrame, waiting: list[Candidate]) -> None:
+def _inherit_overrides(tx: Tx, plan: Plan, frame: WeekFrame, candidates: list[Candidate]) -> None:
     overridden = select(Plan).where(Plan.week == plan.week, Plan.overridden_at.is_not(None))
     earlier = tx.scalar(overridden.order_by(Plan.overridden_at.desc(), Plan.id.desc()).limit(1))
     if earlier is None or earlier.stage == Stage.DISCARDED:
         return
-    available = {c.key: c for c in waiting if c.is_available and c.is_listed_in_time}
-    coming = {entry.person for entry in waitlist.load(tx, booked_elsewhere_in(plan.week))}
+    listed = {candidate.key: candidate for candidate in candidates}
+    coming = {candidate.person for candidate in candidates if candidate.booked_day}
     kept = []
     for override in store.overrides_of(earlier):
-        candidate, is_included = available.get(override.key), override.action == "include"
-        if candidate is None or (is_included and candidate.person in coming):
-            if is_included:
-                store.add_notice(
-                    plan, f"Patient {override.patient_id} was included earlier, but is no longer available."
-                )
+        candidate = listed.get(override.key)
+        if override.action == "exclude":
+            kept += [override] * bool(candidate and not candidate.booked_day)
+        elif candidate and candidate.booked_day:
+            kept += [override] * bool(override.session and _can_stay(frame, candidate, override.session.slot))
+        elif not (candidate and candidate.is_available and candidate.is_listed_in_time) or candidate.person in coming:
+            store.add_notice(plan, f"Patient {override.patient_id} was included earlier, but is no longer available.")
         elif override.session and not _can_stay(frame, candidate, override.session.slot):
             store.add_notice(
                 plan, f"Patient {override.patient_id} can no longer have the session of {override.session.slot}."
@@ -97,6 +104,7 @@ def _inherit_overrides(tx: Tx, plan: Plan, frame: WeekFrame, waiting: list[Candi
             kept.append(override.model_copy(update={"session": None}))
         else:
             kept.append(override)
+        coming |= {listed[one.key].person for one in kept[-1:] if one.action == "include"}
     store.save_overrides(plan, kept)
 
 

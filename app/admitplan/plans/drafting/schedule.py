@@ -25,7 +25,7 @@ def start_weekly_plan(db: Database) -> None:
             return
     with db.write() as tx:
         if weeks := _week_to_plan(tx):
-            request_plan(tx, weeks[1]).scheduled_week = weeks[0]
+            request_plan(tx, weeks[1], from_today=True).scheduled_week = weeks[0]
 
 
 def scheduled_week(document: HospitalDocument, now: datetime) -> date | None:

@@ -1,8 +1,10 @@
 """Where a planner's overrides, or bookings made elsewhere, pass the admission rules."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import date
 
-from admitplan.basics.wording import day
+from admitplan.basics.weeks import monday_of
+from admitplan.basics.wording import day, some
 from admitplan.db.base import JsonObject
 from admitplan.plans.week.frame import WeekFrame
 from admitplan.plans.week.lines import DECLINED, Line
@@ -34,6 +36,13 @@ def check(
     return [{"kind": KIND, "text": text} for text in texts]
 
 
+def in_past_sessions(lines: Iterable[Line], today: date) -> str | None:
+    """A warning, for patients who are being put there now. A week that is wholly over has its own."""
+    past = [ln for ln in lines if ln.day and monday_of(today) <= ln.day < today and not ln.booked_elsewhere]
+    text = "These patients were put into sessions that were already over. Unless they had the operation then, move them"
+    return f"{text}: {some([line.patient_id for line in past])}." if past else None
+
+
 def _held_back(line: Line) -> str:
     if line.reason.startswith(DECLINED):
         return f"Patient {line.patient_id} is due, and declined their date in this week."
@@ -56,6 +65,10 @@ def _sessions(frame: WeekFrame, admitted: list[Line], load: WeekLoad) -> Iterato
             yield f"Patient {line.patient_id} ({line.specialty}) is admitted, but has no session."
         elif found and len({frame.model.surgeon_key(name) for name in (line.surgeon, found.surgeon) if name}) > 1:
             yield f"Patient {line.patient_id} is listed for {line.surgeon}, but is in a session of {found.surgeon}."
+        elif found and line.is_booked and not frame.model.has_surgeon(found, line.surgeon):
+            yield f"Patient {line.patient_id} is listed for {line.surgeon}, who is on leave on {day(found.date)}."
+        if line.is_booked and line.day and line.treat_by and frame.week <= line.treat_by < line.day:
+            yield f"Patient {line.patient_id} is to be treated by {day(line.treat_by)}, but has {day(line.day)}."
 
 
 def _who(lines: list[Line]) -> str:

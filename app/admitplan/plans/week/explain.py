@@ -27,7 +27,7 @@ _REASONS = {
     Reason.SURGEON_HAS_NO_SESSION: "Their surgeon has no session this week",
     Reason.SURGEON_SESSIONS_FULL: "Their surgeon has no session left with room for them",
     Reason.SESSIONS_FULL: "No session has room left for them",
-    Reason.AWAY_ON_SESSION_DAYS: "They or their surgeon cannot come on the days of the sessions open to them",
+    Reason.AWAY_ON_SESSION_DAYS: "No session that is open to them is on a day when they and their surgeon can come",
     Reason.FITS_NO_SESSION: "The operation is too long for any session open to them",
     Reason.TIME_HELD: "The time or beds left are held for urgent patients who are not yet listed",
 }

@@ -29,6 +29,8 @@ class Surroundings(BaseModel):
     count: BedCount | None = None
     # The weeks of arrivals that will join the list before this week comes.
     unlisted_weeks: int = 0
+    # A bit for each day that was over when the plan was asked for, and that it leaves empty.
+    past_days: int = 0
 
 
 class WeekFrame:

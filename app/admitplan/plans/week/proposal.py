@@ -113,7 +113,7 @@ class WeekProblem:
         elsewhere = [candidate.key for candidate in self.candidates if candidate.booked_day]
         return {
             "hospital": frame.model.hospital,
-            "patients": frame.model.patients(self.candidates, choices.past_days),
+            "patients": frame.model.patients(self.candidates, choices.past_days | frame.around.past_days),
             "policy": self.policy,
             "capacity": frame.capacity,
             "include": [positions[key] for key in (*choices.include, *elsewhere)],

@@ -79,8 +79,19 @@ class WorkingWeek:
         kept = "day", "room", "start", "position", "offer", "offer_at", "offer_by"
         self.lines[key] = now._replace(reason=KEPT_THEIR_DATE, **{name: getattr(line, name) for name in kept})
 
+    def let_go(self, key: int) -> None:
+        """For somebody who has left the week by no choice of the planner's. If they are due, they are still named."""
+        candidate = self._candidates.get(key)
+        self.forget(key)
+        if candidate and self.model.is_due(candidate):
+            self.leave(candidate, Reason.SESSIONS_FULL)
+
+    def leave(self, candidate: Candidate, reason: Reason) -> None:
+        """Name a due patient who is left waiting."""
+        self._candidates[candidate.key] = candidate
+        self.lines[candidate.key] = self._line(candidate, reason, "", recommended=False, admitted=False)
+
     def forget(self, key: int) -> None:
-        """For somebody who has left the week by no choice of the planner's."""
         del self.lines[key]
         self.overrides.pop(key, None)
         self._count()
@@ -153,6 +164,8 @@ class WorkingWeek:
         """For somebody left waiting: why, if that is no longer what it was when the week was chosen."""
         if reason not in (*_FOR_WANT_OF_ROOM, Reason.NOT_WORTH_OVERUSE, Reason.OTHERS_AHEAD):
             return None
+        if not candidate.is_available:
+            return reason_text(self.model, self.policy, candidate, Reason.NOT_YET_CANDIDATE)
         if self.has_other_operation(candidate):
             return reason_text(self.model, self.policy, candidate, Reason.SAME_PERSON)
         if reason == Reason.OTHERS_AHEAD:
