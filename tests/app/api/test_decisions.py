@@ -201,11 +201,13 @@ def test_what_an_extract_says_of_booked_patients_stays_until_it_is_settled(api, 
     assert [api.status(f"E0{n}") for n in (1, 2, 3)] == ["suspended", "treated", "removed"]
 
 
-def test_a_booked_patient_who_has_left_the_extract_can_be_treated_once_their_week_has_come(api, set_time):
+def test_a_booked_patient_who_has_left_the_extract_can_be_treated_once_their_week_has_come(api, pages, set_time):
     api.send(backlog())
     plan = api.approved()
-    api.send(backlog()[1:])
-    api.post(f"/decisions/{api.decisions()[0]['id']}/settle", {"answer": "treated"}, expect=422)
+    api.send(backlog()[2:])
+    both = pages.post("/decisions", {"ids": " ".join(one["id"] for one in api.decisions()), "answer": "treated"})
+    assert (both.status_code, "still to come, so answer it on its own" in both.text) == (409, True)
+    api.send([backlog()[1]], "arrivals")
     set_time("2026-12-23")
     api.settle("booked-but-absent", "treated")
     assert (api.get(f"/plans/{plan['id']}")["admissions"][0]["outcome"], api.status("E01")) == ("treated", "treated")

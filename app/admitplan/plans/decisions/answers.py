@@ -116,6 +116,8 @@ def settle(tx: Tx, ids: Collection[str], answer: str, note: str = "") -> list[De
         labels = KINDS[decision.kind][1]
         if answer not in labels:
             raise BadInput.at("answer", f"Must be one of {', '.join(labels)}")
+        if answer == "treated" and len(decisions) > 1 and _is_still_to_come(tx, decision):
+            raise Conflict(f"One of these bookings is still to come, so answer it on its own. {decision.text}")
         if answer != LEAVE and decision.entry:
             _act(tx, decision, waitlist.get(tx, decision.entry.key), answer, note or f"Decided: {labels[answer]}")
         if answer in _REMEMBERED:
@@ -152,7 +154,7 @@ def _act(tx: Tx, decision: Decision, entry: Entry, answer: str, note: str) -> No
             _unbooked(tx, entry, note)
         case "put-back":
             _put_back(tx, entry, row, note)
-        case "treated" if not row and _is_still_to_come(tx, entry):
+        case "treated" if _is_still_to_come(tx, decision):
             service.take_off(tx, _out_of_plan(tx, entry, note), OPERATED, note)
         case "treated" if decision.kind in (Kind.BOOKED_BUT_GONE, Kind.BOOKED_BUT_ABSENT) and entry.plan_id:
             outcomes.record(tx, store.get(tx, entry.plan_id), [EntryResult(key=entry.key, outcome="treated")])
@@ -181,9 +183,11 @@ def _removal_reason(decision: Decision) -> str:
     return "listed twice" if decision.other else said_by_file(decision.text) or NO_LONGER_WAITING
 
 
-def _is_still_to_come(tx: Tx, entry: Entry) -> bool:
-    """Their operation was then on another day, which nobody has told us."""
-    week, day = our_bookings(tx).get(entry.key, (None, entry.booked_for))
+def _is_still_to_come(tx: Tx, decision: Decision) -> bool:
+    """Of the booking. If they have had their operation, it was then on a day that nobody has told us."""
+    if decision.row or decision.entry is None:
+        return False
+    week, day = our_bookings(tx).get(decision.entry.key, (None, decision.entry.booked_for))
     return (day or week or date.min) > current_hospital(tx).today
 
 
