@@ -10,7 +10,7 @@ from admitplan.basics.identity import id_key
 from admitplan.db.database import Tx
 from admitplan.hospital.versions import current_hospital, hospital_at
 from admitplan.plans import store
-from admitplan.plans.decisions.answers import KINDS
+from admitplan.plans.decisions.kinds import KINDS
 from admitplan.plans.decisions.listing import Decision
 from admitplan.plans.inputs import NamedEntry
 from admitplan.plans.models import Plan, Stage

@@ -144,6 +144,11 @@ def other_date(row: ListRow, entry: Entry, week: date, planned: date | None) -> 
     return Question(Kind.OTHER_DATE, f"{text} Which is right?", entry, row, str(row.booked_for))
 
 
+def date_gone(entry: Entry) -> Question:
+    text = f"Patient {entry.patient_id} is booked here for {day(entry.booked_for)}, but in the file their date is gone."
+    return Question(Kind.DATE_GONE, f"{text} Are they still coming?", entry, detail=str(entry.booked_for))
+
+
 def date_given_up(row: ListRow, entry: Entry) -> Question:
     text = f"The file has patient {entry.patient_id} booked for {day(row.booked_for)}, but here they were taken out"
     return Question(Kind.OTHER_DATE, f"{text} of that week. Which is right?", entry, row, str(row.booked_for))

@@ -13,7 +13,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from admitplan.basics.identity import bare_key, id_key
 from admitplan.reading import ListRow, NotWaiting
-from admitplan.reading.values.identifiers import entry_ids_agree, names_one_entry
+from admitplan.reading.values.identifiers import entry_ids_agree, is_derived, names_one_entry
 from admitplan.reading.values.names import procedures_differ
 from admitplan.waitlist.entry import OPEN, Entry, is_death
 from admitplan.waitlist.removals import ABSENT
@@ -82,7 +82,9 @@ class Pair(Generic[Row]):
 
     @cached_property
     def id_is_free(self) -> bool:
-        """Whether the entry could take the row's entry id."""
+        """Whether the entry could take the row's entry id, or got one of ours because it could not."""
+        if is_derived(self.entry.entry_id):
+            return True
         rivals = (e for e in self._others if e.status in OPEN and e.person == self.entry.person)
         return not self.row.entry_id or all(id_key(e.entry_id) != self._entry_ids[0] for e in rivals)
 

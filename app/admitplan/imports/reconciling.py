@@ -46,6 +46,8 @@ class ListState:
     sent_before: bool = False
     # As in `FileFacts`.
     typed: Mapping[int, Collection[str]] = field(default_factory=dict)
+    # The keys of those whose absence an open question accounts for. Removing them would lose it.
+    explained: Collection[int] = ()
 
 
 def reconcile(state: ListState, reading: ListReading, mode: Mode) -> Changes:
@@ -58,7 +60,8 @@ class _Reconciler:
         self._file = FileFacts(state.today, reading.fields, state.sent_before, state.typed)
         self._stored = StoredEntries(state.entries, state.document.present_name, reading.separate_by == "procedure")
         self._changes = Changes(mode, faults=list(reading.faults))
-        self._is_extract = mode == "full-list" and not {column.label for column in reading.columns} >= _EXPORTED
+        self._is_export = {column.label for column in reading.columns} >= _EXPORTED
+        self._is_extract = mode == "full-list" and not self._is_export
         self._dead = {id_key(row.patient_id or ""): row for row in reading.not_waiting if row.died}
         self._doubted: set[int] = set()
         self._booked = NewsOfBooked(state.document, state.today)
@@ -150,7 +153,8 @@ class _Reconciler:
         )
 
     def _open_entry(self, entry: Entry, row: ListRow) -> tuple[Outcome, str]:
-        self._changes.confirmed.add(entry.key)
+        if not self._is_export:
+            self._changes.confirmed.add(entry.key)
         after = self._updated(entry, row)
         if after != entry:
             self._changes.updated.append((entry, after))
@@ -197,8 +201,8 @@ class _Reconciler:
             after = regraded(entry, updated_entry(entry, row, self._file, kept), self._state.document, self._today)
             after = self._with_their_date(after, row)
         self._changes.questions += [question for period, question in local.items() if period not in after.periods]
-        if row.entry_id and id_key(row.entry_id) != id_key(entry.entry_id):
-            taken = self._open[entry.person]
+        taken = self._open[entry.person]
+        if row.entry_id and id_key(row.entry_id) not in (id_key(entry.entry_id), *taken):
             taken.pop(id_key(entry.entry_id), None)
             taken[id_key(row.entry_id)] = after = after._replace(entry_id=row.entry_id)
         return after._replace(typed_in=False) if after.typed_in and self._is_extract else after
@@ -210,8 +214,7 @@ class _Reconciler:
         if row.booked_for:
             self._changes.questions.append(doubts.other_date(row, entry, week, planned))
         elif entry.booked_for and "booked_for" in self._file.fields:
-            reason = f"their date, {day(entry.booked_for)}, is gone"
-            self._changes.questions.append(doubts.booked_but_gone(entry, (week, planned), reason))
+            self._changes.questions.append(doubts.date_gone(entry))
         return entry
 
     def _with_their_date(self, entry: Entry, row: ListRow) -> Entry:
@@ -318,7 +321,7 @@ class _Reconciler:
     def _absent(self) -> None:
         booked = []
         marked = {id_key(row.patient_id): row for row in self._reading.not_waiting if row.patient_id}
-        for entry in self._stored.absent():
+        for entry in (one for one in self._stored.absent() if one.key not in self._state.explained):
             other = marked.get(entry.person)
             if entry.status == Status.BOOKED:
                 booked.append(entry.patient_id)

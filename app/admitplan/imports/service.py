@@ -25,7 +25,7 @@ from admitplan.waitlist import questions, store
 from admitplan.waitlist.entry import Entry
 from admitplan.waitlist.limits import breach_date
 from admitplan.waitlist.origins import import_note, typed_details
-from admitplan.waitlist.questions import Kind, Question
+from admitplan.waitlist.questions import Kind, News, Question
 from admitplan.waitlist.removals import ABSENT
 from admitplan.waitlist.updates import CLEARED_BY_A_BLANK, blanked
 
@@ -77,7 +77,8 @@ def preview(tx: Tx, file: ListFile, mode: Mode, bookings: Bookings) -> Changes:
     document, today, sent_before = file.hospital.document, file.hospital.today, _was_sent_before_today(tx, file)
     entries = store.load(tx)
     typed = typed_details(tx, _with_blanks(entries, file.reading), CLEARED_BY_A_BLANK)
-    state = ListState(entries, document, today, bookings, questions.settled_ids(tx), sent_before, typed)
+    explained = questions.keys_asked_about(tx, Kind.BOOKED_BUT_DIED, Kind.UNPLANNED_OPERATION)
+    state = ListState(entries, document, today, bookings, questions.settled_ids(tx), sent_before, typed, explained)
     changes = reconcile(state, file.reading, mode)
     if late := _made_overdue(changes, file.hospital):
         changes.warnings.append(
@@ -174,7 +175,9 @@ def _store(tx: Tx, file: ListFile, changes: Changes) -> None:
     if skipped:
         text = f"{note} skipped rows with faults, whose patients may be missing or out of date: {some(skipped, 200)}."
         changes.questions.append(Question(Kind.FILE, text, detail=file.digest))
-    questions.ask(tx, changes.questions, today, changes.confirmed, changes.dead)
+    by_procedure, present_name = file.reading.separate_by == "procedure", file.hospital.document.present_name
+    news = News(changes.confirmed, changes.dead, file.reading.fields, by_procedure, present_name)
+    questions.ask(tx, changes.questions, today, news)
     record(tx, Happening("import", number, note, "imported", after=summary, note=" ".join(remarks)))
 
 

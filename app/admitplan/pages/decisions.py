@@ -4,7 +4,8 @@ from fastapi import Response
 
 from admitplan.basics.fields import Note
 from admitplan.basics.wording import counted
-from admitplan.plans.decisions.answers import KINDS, settle
+from admitplan.plans.decisions.answers import settle
+from admitplan.plans.decisions.kinds import KINDS
 from admitplan.plans.decisions.listing import Decision, open_decisions
 from admitplan.web.forms import refusal_shows
 from admitplan.web.rendering import redirect, render

@@ -1,7 +1,7 @@
 from fastapi import Response
 
 from admitplan.hospital.versions import find_hospital
-from admitplan.plans.decisions.answers import KINDS
+from admitplan.plans.decisions.kinds import KINDS
 from admitplan.plans.decisions.listing import open_decisions
 from admitplan.plans.tasks import coming_weeks, weekly_tasks
 from admitplan.settings.estimates.drift import drifted_rates

@@ -21,6 +21,8 @@ class Clash(NamedTuple):
     kind: Literal["twice-in-a-week", "other-entry-away", "soon-after"]
     entry: Entry
     text: str
+    # What it is about, whatever the specialties are called.
+    detail: object
 
 
 def clashes(tx: Tx, plan: Plan) -> list[Clash]:
@@ -50,11 +52,13 @@ def _between(tx: Tx, plan: Plan, entry: Entry, on: date | None, other: Entry, is
     week, other_day = (plan.week, None) if is_here else _operation(tx, other)
     if week == plan.week:
         text = f"Patient {entry.patient_id} has two operations in the week of {day(week)}"
-        yield Clash("twice-in-a-week", entry, f"{text}: in {other.specialty}, and this one in {entry.specialty}.")
+        yield Clash(
+            "twice-in-a-week", entry, f"{text}: in {other.specialty}, and this one in {entry.specialty}.", other.key
+        )
     elif week and abs(week - plan.week) == timedelta(weeks=1):
         when = f"on {day(other_day)}" if other_day else f"in the week of {day(week)}"
         text = f"Patient {entry.patient_id} has another operation {when}."
-        yield Clash("soon-after", entry, f"{text} Check that there is time to recover between the two.")
+        yield Clash("soon-after", entry, f"{text} Check that there is time to recover between the two.", other.key)
     # A file has a row for each entry, so what it says of one is meant for that one alone.
     typed = (period for period in other.periods if period.source == "planner")
     days = [on] if on else days_of(plan.week)
@@ -62,7 +66,7 @@ def _between(tx: Tx, plan: Plan, entry: Entry, on: date | None, other: Entry, is
     if is_free and (away := next((one for one in typed if any(map(one.covers, days))), None)):
         when = day(on) if on else f"the week of {day(plan.week)}"
         text = f"Patient {entry.patient_id} is planned for {when}, but their other entry, in {other.specialty}, is"
-        yield Clash("other-entry-away", entry, f"{text} {period_in_words(away)}.")
+        yield Clash("other-entry-away", entry, f"{text} {period_in_words(away)}.", away[:2])
 
 
 def _operation(tx: Tx, entry: Entry) -> tuple[date | None, date | None]:

@@ -11,7 +11,7 @@ from admitplan.basics.identity import bare_key, id_key
 from admitplan.db.database import Tx
 from admitplan.reading.values.identifiers import names_one_entry
 from admitplan.waitlist import store
-from admitplan.waitlist.entry import OPEN, Entry, Status, is_death
+from admitplan.waitlist.entry import OPEN, Entry, Status, mentions_death
 from admitplan.waitlist.models import EntryRow
 
 # An entry id that more people share than this is a label, such as a batch number.
@@ -31,12 +31,12 @@ def outliving(tx: Tx) -> list[tuple[Entry, Entry]]:
     """Each open entry of a person who has another that was removed as dead, after that one."""
     is_ended = EntryRow.status == Status.REMOVED
     reasons = tx.scalars(select(EntryRow.removal_reason).where(is_ended).distinct()).all()
-    deaths = is_ended & EntryRow.removal_reason.in_([reason for reason in reasons if is_death(reason)])
+    deaths = is_ended & EntryRow.removal_reason.in_([reason for reason in reasons if mentions_death(reason)])
     living = store.load(tx, EntryRow.status.in_(OPEN), EntryRow.person.in_(select(EntryRow.person).where(deaths)))
     return [
         (dead, entry)
         for entry in living
-        for dead in [e for e in store.of_person(tx, entry.patient_id) if is_death(e.removal_reason)][:1]
+        for dead in [e for e in store.of_person(tx, entry.patient_id) if mentions_death(e.removal_reason)][:1]
     ]
 
 

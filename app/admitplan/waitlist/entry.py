@@ -36,9 +36,13 @@ _NOT_THEIR_DEATH = re.compile(
 DIED = "died"
 
 
+def mentions_death(reason: str | None) -> bool:
+    return bool(reason and _DEATH.search(reason))
+
+
 def is_death(reason: str | None) -> bool:
     """A reason is free text, and a death ends all of a person's entries: "declined, wife died" must not."""
-    return bool(reason and _DEATH.search(reason) and _DEATH.search(_NOT_THEIR_DEATH.sub("", reason)))
+    return mentions_death(reason) and mentions_death(_NOT_THEIR_DEATH.sub("", reason or ""))
 
 
 def not_before(day: date | None, source: Source) -> Period:

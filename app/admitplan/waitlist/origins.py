@@ -16,7 +16,7 @@ def import_note(number: int) -> str:
     return f"Import {number}"
 
 
-def is_import(note: str) -> bool:
+def _is_import(note: str) -> bool:
     return re.fullmatch(r"Import \d+", note) is not None
 
 
@@ -30,6 +30,6 @@ def typed_details(tx: Tx, keys: Sequence[int], names: Collection[str]) -> dict[i
             after = state or {}
             changed = {name for name in names if (before or {}).get(name) != after.get(name)}
             # A row that a decision added came from a file too.
-            is_from_file = is_import(note) or not (before or after.get("typed_in"))
+            is_from_file = _is_import(note) or not (before or after.get("typed_in"))
             typed[key] = typed[key] - changed if is_from_file else typed[key] | changed
     return typed

@@ -11,7 +11,7 @@ from admitplan.pages.plans.changes import to_the_gap
 from admitplan.pages.plans.views import render_plan
 from admitplan.plans import store
 from admitplan.plans.booking import offers
-from admitplan.plans.decisions.answers import KINDS
+from admitplan.plans.decisions.kinds import KINDS
 from admitplan.plans.decisions.listing import open_decisions
 from admitplan.plans.inputs import Declining
 from admitplan.plans.week.lines import Offer

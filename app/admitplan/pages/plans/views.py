@@ -16,7 +16,7 @@ from admitplan.pages.plans.board import Board, parse_slot
 from admitplan.plans import export, store
 from admitplan.plans.booking import suggestions
 from admitplan.plans.booking.suggestions import Suggestion
-from admitplan.plans.decisions.answers import KINDS
+from admitplan.plans.decisions.kinds import KINDS
 from admitplan.plans.drafting.pruning import superseded
 from admitplan.plans.horizon import first_unplanned_week
 from admitplan.plans.models import Plan, Stage

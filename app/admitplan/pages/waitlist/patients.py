@@ -11,7 +11,7 @@ from admitplan.hospital.versions import current_hospital, find_hospital
 from admitplan.pages.waitlist import forms, history
 from admitplan.plans import store as plans
 from admitplan.plans.booking.amendments import follow_list
-from admitplan.plans.decisions.answers import KINDS
+from admitplan.plans.decisions.kinds import KINDS
 from admitplan.plans.decisions.listing import open_decisions
 from admitplan.plans.week.model import Model
 from admitplan.waitlist import service, store

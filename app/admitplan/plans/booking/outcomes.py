@@ -25,11 +25,10 @@ from admitplan.waitlist import questions
 from admitplan.waitlist import service as entries
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import UNBOOKED, Entry, Status, is_death, period_in_words
-from admitplan.waitlist.questions import Kind, Question
+from admitplan.waitlist.questions import SURELY_NOT_COMING, Kind, Question
 
 # The hospital's own doing, for which the patient is owed a new date.
 _BY_THE_HOSPITAL = ("no time", "no bed")
-_SURELY_NOT_COMING = (Kind.BOOKED_BUT_GONE, Kind.BOOKED_BUT_DIED, Kind.OTHER_DATE)
 
 
 def record(tx: Tx, plan: Plan, results: Sequence[EntryResult], *, any_time: bool = False) -> None:
@@ -113,7 +112,7 @@ def correct_to_cancelled(tx: Tx, plan: Plan, entry: Entry, note: str) -> None:
 
 
 def in_doubt(tx: Tx, plan: Plan, *, surely: bool = False) -> dict[int, str]:
-    """Those who must not become treated by default, each with why. Absence from an extract is no sure sign."""
+    """Those who must not become treated by default, each with why."""
     lines = {line.key: line for line in store.admitted_lines(tx, plan) if line.is_booked}
     away = {
         entry.key: why
@@ -123,7 +122,7 @@ def in_doubt(tx: Tx, plan: Plan, *, surely: bool = False) -> dict[int, str]:
     asked = {
         row.key: row.text
         for row, _ in questions.open_questions(tx)
-        if (row.kind in _SURELY_NOT_COMING if surely else row.kind != Kind.LOST_DATE)
+        if (row.kind in SURELY_NOT_COMING if surely else row.kind != Kind.LOST_DATE)
     }
     return away | {key: text for key, text in asked.items() if key in lines and key}
 

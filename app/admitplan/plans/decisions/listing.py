@@ -1,6 +1,6 @@
 """What needs a decision now: the questions that files raised, and what can be seen from the list and the plans."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -23,7 +23,7 @@ from admitplan.reading import ListRow
 from admitplan.waitlist import questions
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.doubles import outliving, stored_doubles
-from admitplan.waitlist.entry import UNBOOKED, Entry, Status
+from admitplan.waitlist.entry import UNBOOKED, Booking, Entry, Status, is_death, is_for
 from admitplan.waitlist.models import EntryRow, QuestionRow
 from admitplan.waitlist.questions import Kind, question_id
 
@@ -60,6 +60,8 @@ def open_decisions(tx: Tx) -> list[Decision]:
         return []
     plans = {plan.id: plan for plan in store.awaiting_outcomes(tx)}
     asked = [_asked(row, entry) for row, entry in questions.open_questions(tx)]
+    if any(one.kind == Kind.OTHER_DATE for one in asked):
+        asked = _without_agreed_dates(asked, our_bookings(tx))
     seen = [
         *tx.while_unchanged("doubles", tx.scalar(select(func.max(Event.id))), lambda: list(_doubles(tx))),
         *_booked_but_away(tx, plans),
@@ -106,10 +108,18 @@ def _asked(question: QuestionRow, entry: Entry | None) -> Decision:
     return Decision(question.id, kind, text, entry, None, row, entry and entry.plan_id, question.raised_on)
 
 
+def _without_agreed_dates(asked: list[Decision], bookings: Mapping[int, Booking]) -> list[Decision]:
+    def is_agreed(one: Decision) -> bool:
+        booking, theirs = one.entry and bookings.get(one.entry.key), one.row and one.row.booked_for
+        return bool(one.kind == Kind.OTHER_DATE and booking and theirs and is_for(booking, theirs))
+
+    return [one for one in asked if not is_agreed(one)]
+
+
 def _other_entries(tx: Tx, plan: Plan) -> Iterator[Decision]:
-    for kind, entry, text in clashes(tx, plan):
+    for kind, entry, text, detail in clashes(tx, plan):
         if kind != "soon-after":
-            yield Decision(question_id(kind, plan.id, entry.key, text), kind, text, entry, plan_id=plan.id)
+            yield Decision(question_id(kind, plan.id, entry.key, detail), kind, text, entry, plan_id=plan.id)
 
 
 def _doubles(tx: Tx) -> Iterator[Decision]:
@@ -121,7 +131,8 @@ def _doubles(tx: Tx) -> Iterator[Decision]:
         text = f"Patients {described(first)} and {described(second)} may be one listing, stored twice."
         yield Decision(double_id(first, second), "double", text, second, first, plan_id=second.plan_id)
     for dead, entry in outliving(tx):
-        text = f"Patient {described(entry)} has another entry that was removed as dead on {day(dead.ended_on)}."
+        how = "as dead" if is_death(dead.removal_reason) else f"for a death ({dead.removal_reason})"
+        text = f"Patient {described(entry)} has another entry that was removed {how} on {day(dead.ended_on)}."
         yield Decision(question_id("died", dead.key, entry.key), "died", text, entry, plan_id=entry.plan_id)
 
 
