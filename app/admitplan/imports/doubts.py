@@ -27,14 +27,14 @@ def already_listed(row: ListRow, entry: Entry) -> str:
 def lost_zeros(row: ListRow, entry: Entry) -> str:
     return (
         f"{row.patient_id!r} seems to be {entry.patient_id!r}, who has the same specialty and listing date. "
-        "A spreadsheet may have dropped the leading zeros. Export the ids as text"
+        "A spreadsheet may have dropped the leading zeros or hyphens. Export the ids as text"
     )
 
 
 def namesake(row: ListRow, entry: Entry) -> str:
     return (
         f"{row.patient_id} is added for {row.specialty}, and {entry.patient_id} is on the list for {entry.specialty}. "
-        "They count as two people. If they are one, the ids have lost their leading zeros."
+        "They count as two people. If they are one, the ids have lost their leading zeros or hyphens."
     )
 
 

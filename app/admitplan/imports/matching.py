@@ -11,7 +11,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
 
-from admitplan.basics.identity import bare_key, id_key
+from admitplan.basics.identity import bare_key, id_key, may_be_one
 from admitplan.reading import ListRow, NotWaiting
 from admitplan.reading.values.identifiers import entry_ids_agree, is_derived, names_one_entry
 from admitplan.reading.values.names import procedures_differ
@@ -29,7 +29,7 @@ class Verdict(StrEnum):
     DEAD = "Ask: is the death a mistake?"
     OTHER_SPECIALTY = "Ask: moved, or a second operation?"
     OTHER_PROCEDURE = "Ask: changed, or a second operation?"
-    LOST_ZEROS = "A fault: the ids have lost their zeros"
+    LOST_ZEROS = "A fault: the ids have lost them"
     OTHER_ID = "Ask: one person, or two?"
     GONE = "That entry is no longer waiting"
     EARLIER = "An earlier episode: nothing changes"
@@ -74,7 +74,7 @@ class Pair(Generic[Row]):
 
     @property
     def but_for_zeros(self) -> bool:
-        return not self.same_person and bare_key(self.row.patient_id or "") == bare_key(self.entry.patient_id)
+        return not self.same_person and may_be_one(self.row.patient_id or "", self.entry.patient_id)
 
     @property
     def same_system_id(self) -> bool:
@@ -149,7 +149,7 @@ WAITING: tuple[Case[ListRow], ...] = (
         Verdict.OTHER_SPECIALTY,
     ),
     Case(
-        "under the same id but for leading zeros, with the same specialty and listing date",
+        "under the same id but for leading zeros or hyphens, with the same specialty and listing date",
         lambda p: p.but_for_zeros and p.same_specialty and p.same_date and p.ids_agree,
         Verdict.LOST_ZEROS,
     ),
@@ -253,11 +253,13 @@ class StoredEntries:
         return matches
 
     def under_number(self, patient_id: str) -> tuple[list[Entry], list[Entry]]:
-        """The person's entries, and those under the same id but for leading zeros."""
+        """The person's entries, and those under the same id but for leading zeros or hyphens."""
         if not (entries := self._by_number and self._by_number.get(bare_key(patient_id))):
             return [], []
         person = id_key(patient_id)
-        return [e for e in entries if e.person == person], [e for e in entries if e.person != person]
+        return [e for e in entries if e.person == person], [
+            e for e in entries if e.person != person and may_be_one(e.patient_id, patient_id)
+        ]
 
     def keep_person(self, patient_id: str) -> None:
         self.keep(self.under_number(patient_id)[0])

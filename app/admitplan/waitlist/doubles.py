@@ -7,7 +7,7 @@ from itertools import combinations
 from sqlalchemy import func, select
 from sqlalchemy.orm import InstrumentedAttribute
 
-from admitplan.basics.identity import bare_key, id_key
+from admitplan.basics.identity import bare_key, id_key, may_be_one
 from admitplan.db.database import Tx
 from admitplan.reading.values.identifiers import names_one_entry
 from admitplan.waitlist import store
@@ -58,7 +58,8 @@ def _pairs(entries: list[Entry], shared: Callable[[Entry], str]) -> Iterator[tup
 
 def _is_one_listing(first: Entry, second: Entry) -> bool:
     has_other_id = first.entry_id and second.entry_id and id_key(first.entry_id) != id_key(second.entry_id)
-    if has_other_id or first.specialty != second.specialty or not _overlap(first, second):
+    is_other_person = not may_be_one(first.patient_id, second.patient_id)
+    if has_other_id or is_other_person or first.specialty != second.specialty or not _overlap(first, second):
         return False
     return first.person == second.person or first.listed_on == second.listed_on
 

@@ -294,3 +294,14 @@ def test_a_doubtful_row_marked_done_counts_as_treated_once_the_planner_agrees(ap
     api.send([patient("1", waited=3, status="Done")], "arrivals")
     api.settle("maybe-gone", "remove")
     assert (api.status("1"), api.get("/reports")["total"]["treated"]) == ("removed", 1)
+
+
+def test_a_hyphen_between_digits_tells_two_people_apart(api):
+    names = ["H1-23", "H12-3", "RX-7", "999-000-0018"]
+    api.send([patient(name) for name in names[::2]])
+    api.send([patient(name) for name in names])
+    api.add(patient("5-67"), patient("56-7"))
+    api.send([patient(name) for name in ("h1 - 23", "rx7", "999 000 0018")], "arrivals")
+    assert (api.count("waiting"), kinds(api)) == (6, [])
+    assert "hyphens" in api.send([patient("567")], "arrivals", expect=422)["errors"][0]["message"]
+    assert "hyphens" in " ".join(api.send([patient("8-9"), patient("89")], "arrivals", dry_run=True)["notes"])

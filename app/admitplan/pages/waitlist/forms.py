@@ -1,7 +1,7 @@
 """What the patient forms need beyond the rules that the API shares."""
 
 from admitplan.basics.errors import BadInput, Fault
-from admitplan.basics.identity import bare_key, id_key
+from admitplan.basics.identity import bare_key, id_key, may_be_one
 from admitplan.db.database import Tx
 from admitplan.hospital.versions import current_hospital
 from admitplan.waitlist import store
@@ -38,8 +38,9 @@ def query_the_unusual(tx: Tx, new: NewEntry) -> None:
         doubts.append(Fault(f"This is more than {_LONG_WAIT_YEARS} years ago", "listed_on"))
     if new.expected_minutes and new.expected_minutes < _SHORT_MINUTES:
         doubts.append(Fault("This is very short. Is it in hours?", "expected_minutes"))
-    but_for_zeros = store.load(tx, EntryRow.person == bare_key(new.patient_id), EntryRow.status.in_(OPEN))
-    if twin := next((entry.patient_id for entry in but_for_zeros if entry.person != id_key(new.patient_id)), None):
+    alike = store.load(tx, EntryRow.person == bare_key(new.patient_id), EntryRow.status.in_(OPEN))
+    others = (entry.patient_id for entry in alike if entry.person != id_key(new.patient_id))
+    if twin := next((name for name in others if may_be_one(name, new.patient_id)), None):
         doubts.append(Fault(f"Patient {twin} is on the list. Is this the same person?", "patient_id"))
     if doubts:
         raise BadInput(

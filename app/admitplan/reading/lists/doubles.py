@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from itertools import product
 
-from admitplan.basics.identity import id_key
+from admitplan.basics.identity import bare_key, id_key
 from admitplan.basics.wording import day, some
 from admitplan.reading.cells import quoted
 from admitplan.reading.mappings import SeparateBy
@@ -179,13 +179,13 @@ def _find_shared_entry_ids(rows: dict[int, Row], people: dict[str, list[int]], d
 
 def _find_lost_zeros(rows: dict[int, Row], people: dict[str, list[int]], doubles: Doubles) -> None:
     pairs = [
-        (rows[indexes[0]], rows[people[key.lstrip("0")][0]])
+        (rows[indexes[0]], rows[people[bare][0]])
         for key, indexes in people.items()
-        if key.startswith("0") and key.lstrip("0") in people
+        if (key.startswith("0") or "-" in key) and (bare := bare_key(key)) != key and bare in people
     ]
     if pairs:
         doubles.warnings.append(
-            "These ids differ only in their leading zeros, and were taken for different people: "
+            "These ids differ only in their leading zeros or hyphens, and were taken for different people: "
             f"{some([' and '.join(str(row.patient_id) for row in pair) for pair in pairs], 10)}. Check that they are."
         )
 
