@@ -26,6 +26,7 @@ def running_install(database):
         config = Config(data_dir=Path(folder), database_url=url)
         db, web = open_database(config), Deployment(config, Path(folder)).serve()
         try:
+            web.printed("The solver is ready")
             yield api_of(web, new_token(db)), web.url, db
         finally:
             web.kill()

@@ -17,6 +17,7 @@ from admitplan.plans.models import Plan, Stage
 from admitplan.plans.replies import DecisionReply, PlanReply, plan_contents
 from admitplan.plans.standing import standing_of
 from admitplan.plans.verdicts import as_they_stand
+from admitplan.plans.week.lines import in_reading_order
 from admitplan.waitlist import service
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import Entry
@@ -31,7 +32,7 @@ def plan_reply(visit: Visit, plan: Plan) -> PlanReply:
     tx = visit.tx
     standing = standing_of(tx, plan, job_message(visit, plan.job))
     hospital = current_hospital(tx) if plan.stage == Stage.APPROVED else hospital_at(tx, plan.hospital_version)
-    left = as_they_stand(tx, plan, store.lines_with(tx, plan, admitted=False))
+    left = as_they_stand(tx, plan, in_reading_order(store.lines_with(tx, plan, admitted=False)))
     return PlanReply.model_validate(
         {
             **dict(standing.heading),

@@ -60,12 +60,12 @@ def save_surroundings(plan: Plan, around: Surroundings) -> None:
 
 
 def lines_of(tx: Tx, plan: Plan) -> list[Line]:
-    return list(tx.once("lines", plan.id, lambda: lines_with(tx, plan)))
+    return list(tx.once("lines", plan.id, lambda: in_reading_order(lines_with(tx, plan))))
 
 
 def admitted_lines(tx: Tx, plan: Plan) -> list[Line]:
     """Under a backlog they are far fewer than the due who are left."""
-    return list(tx.once("admitted lines", plan.id, lambda: lines_with(tx, plan, admitted=True)))
+    return list(tx.once("admitted lines", plan.id, lambda: in_reading_order(lines_with(tx, plan, admitted=True))))
 
 
 def line_of(tx: Tx, plan: Plan, key: int) -> Line | None:
@@ -73,13 +73,13 @@ def line_of(tx: Tx, plan: Plan, key: int) -> Line | None:
 
 
 def lines_with(tx: Tx, plan: Plan, **values: object) -> list[Line]:
-    """Those whose fields have these values, in reading order."""
+    """Those whose fields have these values, in no order."""
     if plan.is_pruned and plan.packed_lines:
         columns = unpack(plan.packed_lines)
         rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
         return _LINES.validate_python([row for row in rows if all(row[name] == values[name] for name in values)])
     query = select(*(getattr(PlanLine, field) for field in Line._fields)).filter_by(plan_id=plan.id, **values)
-    return in_reading_order(map(Line._make, tx.connection().execute(query).all()))
+    return list(map(Line._make, tx.connection().execute(query).all()))
 
 
 def save_lines(tx: Tx, plan: Plan, lines: Iterable[Line]) -> None:

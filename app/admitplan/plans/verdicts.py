@@ -7,6 +7,7 @@ from sqlalchemy import select
 from admitplan.db.database import Tx
 from admitplan.db.packing import Columns, unpack
 from admitplan.db.paging import Paged
+from admitplan.events.models import Event
 from admitplan.hospital.versions import hospital_at
 from admitplan.plans import live, store
 from admitplan.plans.models import Plan, Stage
@@ -14,7 +15,6 @@ from admitplan.plans.week.candidates import Candidate
 from admitplan.plans.week.explain import reason_text
 from admitplan.plans.week.lines import Line, due_left_waiting
 from admitplan.plans.week.model import Model
-from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import UNBOOKED, Status
 from admitplan.waitlist.models import EntryRow
 from admitplan_solver import Reason
@@ -30,7 +30,7 @@ _ADMITTING = (
     Reason.INCLUDED,
 )
 MOVED_ON = "moved on"
-_SINCE = {
+_SINCE: dict[str, str] = {
     Status.BOOKED: "They have since been booked",
     Status.TREATED: "They have since been treated",
     Status.REMOVED: "They have since left the list",
@@ -43,13 +43,15 @@ def left_waiting(
     """The due come first, in the admission rules' order, and then those nearest to admission."""
     if plan.verdicts is None:
         return Paged([], 0)
-    listed, verdicts = unpack(plan.snapshot), unpack(plan.verdicts)
+    verdicts = unpack(plan.verdicts)
     lines = [*store.admitted_lines(tx, plan), *store.lines_with(tx, plan, admitted=False)]
-    _add_newcomers(listed, verdicts, lines)
+    listed = _with_newcomers(_frozen_list(tx, plan), lines)
+    verdicts["ahead"] += [0] * (len(listed["key"]) - len(verdicts["ahead"]))
     keys, id_part, nothing = listed["key"], id_part.casefold(), [None] * len(listed["key"])
     surgeons, booked_days = listed.get("surgeon", nothing), listed.get("booked_day", nothing)
     admitted, named = {line.key for line in lines if line.admitted}, {line.key for line in lines}
-    due_place = {line.key: place for place, line in enumerate(due_left_waiting(lines))}
+    due = due_left_waiting(lines)
+    due_place = {line.key: place - len(due) for place, line in enumerate(due)}
     spellings = hospital_at(tx, plan.hospital_version).document.spellings_of(surgeon, surgeons) if surgeon else ()
     positions = [
         position
@@ -60,45 +62,52 @@ def left_waiting(
         and (not surgeon or surgeons[position] in spellings)
         and (not id_part or id_part in listed["patient_id"][position].casefold())
     ]
-    positions.sort(key=lambda position: due_place.get(keys[position], len(due_place) + verdicts["ahead"][position]))
-    if plan.stage == Stage.APPROVED:
-        waiting = _still_waiting(tx)
-        positions.sort(key=lambda position: keys[position] not in waiting)
+    ranks: list[int] = [due_place.get(key, ahead) for key, ahead in zip(keys, verdicts["ahead"], strict=True)]
+    positions.sort(key=ranks.__getitem__)
+    if gone := _moved_on(tx, plan):
+        positions.sort(key=lambda position: keys[position] in gone)
     shown = _lines_at(tx, plan, lines, listed, verdicts, positions[offset : offset + limit])
     return Paged(as_they_stand(tx, plan, shown), len(positions))
 
 
-def _add_newcomers(listed: Columns, verdicts: Columns, lines: Sequence[Line]) -> None:
-    """Those whom the plan names, and who joined the list after it was made."""
+def _frozen_list(tx: Tx, plan: Plan) -> Columns:
+    """Shared among readers, as it never changes."""
+    return tx.while_unchanged("frozen list", (plan.id, plan.created_at), lambda: unpack(plan.snapshot))
+
+
+def _with_newcomers(listed: Columns, lines: Sequence[Line]) -> Columns:
+    """With those whom the plan names, and who joined the list after it was made."""
     known = set(listed["key"])
-    for line in (line for line in lines if not line.admitted and line.key not in known):
-        for name, column in listed.items():
-            column.append(getattr(line, name, None))
-        verdicts["ahead"].append(0)
+    if not (new := [line for line in lines if not line.admitted and line.key not in known]):
+        return listed
+    return {name: column + [getattr(line, name, None) for line in new] for name, column in listed.items()}
 
 
 def first_still_waiting(tx: Tx, plan: Plan, lines: Sequence[Line], count: int) -> list[Line]:
-    waiting = _still_waiting(tx) if plan.stage == Stage.APPROVED else {line.key for line in lines}
-    return as_they_stand(tx, plan, sorted(lines, key=lambda line: line.key not in waiting)[:count])
+    gone = _moved_on(tx, plan)
+    return as_they_stand(tx, plan, sorted(lines, key=lambda line: line.key in gone)[:count])
 
 
 def as_they_stand(tx: Tx, plan: Plan, lines: list[Line]) -> list[Line]:
+    gone = _moved_on(tx, plan)
+    return [line._replace(reason=gone[line.key], cause=MOVED_ON) if line.key in gone else line for line in lines]
+
+
+def _moved_on(tx: Tx, plan: Plan) -> dict[int, str]:
     """An approved week is worked on for weeks, and meanwhile those whom it left get other dates, or leave."""
-    if plan.stage != Stage.APPROVED:
-        return lines
-    gone = EntryRow.key.in_([line.key for line in lines]), EntryRow.status.not_in(UNBOOKED)
-    since = {entry.key: _SINCE[Status(entry.status)] for entry in waitlist.load(tx, *gone)}
-    return [line._replace(reason=since[line.key], cause=MOVED_ON) if line.key in since else line for line in lines]
 
+    def load() -> dict[int, str]:
+        changed = select(Event.subject_id).where(Event.subject == "patient", Event.id > plan.list_revision)
+        gone = select(EntryRow.key, EntryRow.status).where(EntryRow.key.in_(changed), EntryRow.status.not_in(UNBOOKED))
+        return {key: _SINCE[status] for key, status in tx.connection().execute(gone)}
 
-def _still_waiting(tx: Tx) -> set[int]:
-    return set(tx.scalars(select(EntryRow.key).where(EntryRow.status.in_(UNBOOKED))))
+    return tx.once("moved on", plan.id, load) if plan.stage == Stage.APPROVED else {}
 
 
 def verdict_on(tx: Tx, plan: Plan, key: int) -> Line | None:
     if named := store.line_of(tx, plan, key):
         return named
-    listed = unpack(plan.snapshot)
+    listed = _frozen_list(tx, plan)
     if plan.verdicts is None or key not in listed["key"]:
         return None
     lines = store.admitted_lines(tx, plan) if plan.is_amended else []

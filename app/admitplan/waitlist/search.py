@@ -57,7 +57,8 @@ def details_in_use(tx: Tx, document: HospitalDocument) -> InUse:
     """Each surgeon is named once, by the spelling that most entries have."""
     counts = func.count(EntryRow.procedure), func.count(EntryRow.needs_sicu)
     by_surgeon = select(EntryRow.surgeon, *counts).where(EntryRow.status.in_(OPEN)).group_by(EntryRow.surgeon)
-    rows = tx.execute(by_surgeon.order_by(func.count(), EntryRow.surgeon)).all()
+    query = by_surgeon.order_by(func.count(), EntryRow.surgeon)
+    rows = tx.while_unchanged("details in use", store.revision(tx), lambda: tx.execute(query).all())
     surgeons = {document.surgeon_key(row[0]): row[0] for row in rows if row[0]}
     return InUse(sorted(surgeons.values()), any(row[1] for row in rows), any(row[2] for row in rows))
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from admitplan.pages.plans import views
 from tests.support.databases import on_both_databases
 from tests.support.hospitals import MONDAY, backlog, clinic, patient, theatres
 from tests.support.installs import NEXT_WEEK, assert_consistent
@@ -132,3 +133,14 @@ def test_a_surgeon_has_one_name_on_a_printed_list_and_the_call_list(api, pages):
     assert {one["date"] for one in plan["admissions"]} == {MONDAY["date"]}
     for path in (f"/plans/{plan['id']}", f"/plans/{plan['id']}/print", "/calls"):
         assert "ent_a" not in pages.get(path).text
+
+
+def test_a_very_large_plan_shows_one_specialtys_admissions_at_a_time(api, pages, monkeypatch):
+    monkeypatch.setattr(views, "MOST_ON_A_PAGE", 40)
+    document = clinic(policy="fill", sicu_bed_days=700)
+    api.put("/hospital", document | {"specialties": [one | {"or_hours": 50} for one in document["specialties"]]})
+    api.send([patient(f"{name[0]}{n}", name) for name in ("ENT", "Urology") for n in range(25)])
+    path = f"/plans/{api.plan()['id']}"
+    first, second = pages.get(path).text, pages.get(f"{path}?opened=Urology").text
+    assert [f"{name}</a>" in page for page in (first, second) for name in ("E24", "U24")] == [True, False, False, True]
+    assert f'href="{path}?opened=Urology#admissions"' in first

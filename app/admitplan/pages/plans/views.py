@@ -35,6 +35,8 @@ router = page_router()
 
 _TREND_WEEKS = 52
 _DUE_SHOWN = 5
+# With more admissions than this, the page has one specialty's at a time.
+MOST_ON_A_PAGE = 1_000
 
 
 def render_plan(visit: Visit, plan: Plan, template: str, standing: Standing | None = None, **context: Any) -> Response:
@@ -84,7 +86,7 @@ def history_page(visit: Viewer, page: PageNumber = 1) -> Response:
 
 
 @router.get("/plans/{plan_id}")
-def plan_page(visit: Viewer, plan_id: Id) -> Response:
+def plan_page(visit: Viewer, plan_id: Id, opened: Note = "") -> Response:
     plan = store.get(visit.tx, plan_id)
     standing, overridden = _standing(visit, plan), {override.key for override in store.overrides_of(plan)}
     left = store.lines_with(visit.tx, plan, admitted=False)
@@ -97,6 +99,8 @@ def plan_page(visit: Viewer, plan_id: Id) -> Response:
         admitted=by_specialty([line for line in standing.admitted if not line.booked_elsewhere]),
         elsewhere=[line for line in standing.admitted if line.booked_elsewhere],
         count=store.surroundings_of(plan).count,
+        opened=opened,
+        one_at_a_time=len(standing.admitted) > MOST_ON_A_PAGE,
         due_left=due_left,
         first_due=first_still_waiting(visit.tx, plan, due_left, _DUE_SHOWN),
         due_by_specialty=Counter(line.specialty for line in due_left).most_common(),
@@ -154,7 +158,7 @@ def print_page(visit: Viewer, plan_id: Id) -> Response:
         "plans/print.html" if plan.projection else "plans/pending.html",
         standing,
         admitted=by_specialty(standing.admitted),
-        due_left=by_specialty(store.lines_with(visit.tx, plan, due=True, admitted=False)),
+        due_left=by_specialty(in_reading_order(store.lines_with(visit.tx, plan, due=True, admitted=False))),
     )
 
 
