@@ -17,8 +17,10 @@ OLD = patient("OLD1", entry_id="WL1001")
 def test_a_death_is_not_forgotten_when_the_booking_ends(api, weekly, step, body):
     api.send([ONE])
     plan = api.approved()
+    api.post(at(plan, "/offers"), {"patient_id": "PX1", "offer": "accepted"})
     api.send([ONE | {"status": "Deceased"}], "arrivals")
     api.post(at(plan, f"/{step}"), body)
+    assert kinds(api) == ["died"]
     assert "have died" in told(api, api.plan(NEXT_WEEK))
     api.settle("died", "remove")
     assert api.get("/patients/PX1")["removal_reason"] == "died"

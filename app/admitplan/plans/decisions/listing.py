@@ -72,7 +72,10 @@ def open_decisions(tx: Tx) -> list[Decision]:
         *_stale_list(tx, hospital),
     ]
     settled = questions.settled_ids(tx) if seen else set()
-    return [*(decision for decision in seen if decision.id not in settled), *asked]
+    found = [*(decision for decision in seen if decision.id not in settled), *asked]
+    # Nobody is to ring a patient who may have died.
+    dead = {one.entry.person for one in found if one.entry and one.kind in ("died", Kind.BOOKED_BUT_DIED)}
+    return [one for one in found if not (one.kind == Kind.LOST_DATE and one.entry and one.entry.person in dead)]
 
 
 def decisions_about(tx: Tx, plan: Plan, admitted: set[int]) -> list[Decision]:
