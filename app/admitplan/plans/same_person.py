@@ -27,6 +27,10 @@ class Clash(NamedTuple):
 
 def clashes(tx: Tx, plan: Plan) -> list[Clash]:
     """For each patient of a draft or an approved plan who is still to come."""
+    return tx.once("clashes", plan.id, lambda: _clashes(tx, plan))
+
+
+def _clashes(tx: Tx, plan: Plan) -> list[Clash]:
     own, other = aliased(EntryRow), aliased(EntryRow)
     pairs = tx.execute(
         select(own.key, other.key, PlanLine.day)

@@ -110,12 +110,12 @@ def _in_order_of_need(tx: Tx, week: WorkingWeek, specialty_name: str | None) -> 
     wanted += [EntryRow.specialty == specialty_name] if specialty_name else []
     queue = EntryRow.specialty, EntryRow.urgency, EntryRow.surgeon, EntryRow.short_notice, EntryRow.periods.is_(None)
     place = func.row_number().over(partition_by=queue, order_by=(EntryRow.clock_start, EntryRow.key)).label("place")
-    places = select(EntryRow.key, place).where(*wanted).subquery()
-    heads = EntryRow.key.in_(select(places.c.key).where(places.c.place <= _HEAD_OF_QUEUE))
+    places = select(EntryRow.key, EntryRow.treat_by, place).where(*wanted).subquery()
+    heads = select(places.c.key).where(or_(places.c.place <= _HEAD_OF_QUEUE, places.c.treat_by.is_not(None)))
     held_back = {key for key, override in week.overrides.items() if override.action == "exclude"}
     held_back |= {key for key, line in week.lines.items() if line.outcome}
     ranked = []
-    for entry in waitlist.load(tx, *wanted, or_(heads, EntryRow.treat_by.is_not(None))):
+    for entry in waitlist.load(tx, EntryRow.key.in_(heads)):
         candidate, specialty = model.candidate(entry, monday), specialties[entry.specialty]
         if candidate.is_available and entry.key not in held_back and not week.has_other_operation(candidate):
             urgency, waited, is_due = model.group_of(candidate).urgency, candidate.weeks_waited, model.is_due(candidate)
