@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self, get_args
 from pydantic import Field, model_validator
 
 from admitplan.basics.fields import Day, Input, Name, Note, Week, name_key
+from admitplan.basics.wording import day
 from admitplan.hospital.figures import Aliases
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -39,13 +40,13 @@ class Days(Input):
     first_day: Day
     last_day: Day
 
-    def __contains__(self, day: date) -> bool:
-        return self.first_day <= day <= self.last_day
+    def __contains__(self, on: date) -> bool:
+        return self.first_day <= on <= self.last_day
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.last_day < self.first_day:
-            raise ValueError(f"The last day, {self.last_day}, is before the first, {self.first_day}")
+            raise ValueError(f"The last day, {day(self.last_day)}, is before the first, {day(self.first_day)}")
         return self
 
 

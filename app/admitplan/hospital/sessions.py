@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from admitplan.basics.fields import name_key
 from admitplan.basics.weeks import monday_of
-from admitplan.basics.wording import short_day
+from admitplan.basics.wording import day, short_day
 from admitplan.hospital.schedule import WEEKDAYS, Block, Closure, TheatreLists
 
 # Any Monday will do where the schedule is the same every week.
@@ -78,15 +78,16 @@ def extras_in(lists: TheatreLists, week: date) -> list[Session]:
     ]
 
 
-def is_on_leave(lists: TheatreLists, surgeon: str | None, day: date) -> bool:
+def is_on_leave(lists: TheatreLists, surgeon: str | None, on: date) -> bool:
     known = lists.surgeon(surgeon) if surgeon else None
-    return known is not None and any(day in leave for leave in known.leave)
+    return known is not None and any(on in leave for leave in known.leave)
 
 
 def refuse_clashes(lists: TheatreLists, blocks: Mapping[str, Sequence[Block]]) -> None:
     """`blocks` is by specialty. No room and no surgeon may be in two sessions at once."""
     if unknown := [extra for extra in lists.extra_sessions if extra.specialty not in blocks]:
-        raise ValueError(f"The extra session on {unknown[0].date} names an unknown specialty: {unknown[0].specialty}")
+        extra = unknown[0]
+        raise ValueError(f"The extra session on {day(extra.date)} names an unknown specialty: {extra.specialty}")
     # One week more, for a session that runs past Sunday midnight.
     rota = [(lists.rota_starts or _SOME_MONDAY) + timedelta(weeks=n) for n in range(lists.rota_weeks + 1)]
     usual = [s for week in rota for name, own in blocks.items() for s in by_rota(lists, name, own, week)]
@@ -131,7 +132,7 @@ def _refuse_overlap(lists: TheatreLists, sessions: list[Session], *, is_dated: b
                 rota = f" of week {lists.rota_week(monday_of(second.date))}" if lists.rota_weeks > 1 else ""
                 raise ValueError(
                     f"{second.room if is_room else f'Surgeon {second.surgeon}'} is booked twice on "
-                    f"{second.date if is_dated else f'{second.date:%A}{rota}'}: "
+                    f"{day(second.date) if is_dated else f'{second.date:%A}{rota}'}: "
                     f"{first.specialty} has {first.room} from {first.start} to {time_after(first.start, first.hours)}, "
                     f"and {second.specialty} has {second.room} from {second.start}"
                 )

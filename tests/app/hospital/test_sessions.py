@@ -66,7 +66,7 @@ def test_beds_come_from_the_night_then_the_week_then_the_hospital():
         (with_lists(urology=[block("mon", "OR 2", "S1")], surgeons=[{"name": "S1", "aliases": ["ENT-A"]}]), "Surgeon"),
         (with_lists(urology=[block("sun", "OR 1", start="22:00", hours=11)]), "OR 1 is booked twice on Monday"),
         (with_lists(urology=[block("mon", "OR 1", weeks=[2])], **ROTA), "on Monday of week 2"),
-        (with_lists(extra_sessions=[EXTRA]), "OR 1 is booked twice on 2026-12-21"),
+        (with_lists(extra_sessions=[EXTRA]), "OR 1 is booked twice on 21 Dec 2026"),
         (with_lists(extra_sessions=[EXTRA | {"specialty": "Eyes"}]), "unknown specialty: Eyes"),
         (with_lists([block("mon", "OR 1", weeks=[3])], **ROTA), "week 3, which the rota does not have"),
         (with_lists(rota_weeks=2), "needs rota_starts"),

@@ -140,7 +140,7 @@ def test_a_session_is_closed_from_its_week_and_cannot_reopen_onto_an_extra_one(a
         pages, f"{SCHEDULE}/dates?kind=extra_sessions&day=2026-12-21&room=OR 1", {"hours": "3", "specialty": "Urology"}
     )
     reopening = link(week, f"{SCHEDULE}/dates?kind=closures&amp;id").replace("?", "/remove?")
-    assert "OR 1 is booked twice on 2026-12-21" in pages.post(reopening, {"version": "3"}).text
+    assert "OR 1 is booked twice on 21 Dec 2026" in pages.post(reopening, {"version": "3"}).text
 
 
 def test_a_surgeon_whom_only_the_list_names_is_matched_and_a_rename_carries_their_blocks(api, pages):
