@@ -8,7 +8,7 @@ import typer
 from admitplan.basics.errors import BadInput
 from admitplan.basics.wording import some
 from admitplan.cli.progress import progress_bar
-from admitplan.cli.read import IdentifierSystem, load_list
+from admitplan.cli.read import IdentifierSystem, SeparateBy, load_list
 
 
 def plan(
@@ -21,6 +21,7 @@ def plan(
     as_json: Annotated[bool, typer.Option("--json", help="Print the plan as the REST API gives it.")] = False,
     in_full: Annotated[bool, typer.Option("--all", help="List every patient, and not only the first few.")] = False,
     identifier_system: IdentifierSystem = None,
+    separate_by: SeparateBy = "nothing",
 ) -> None:
     """Recommend one week's admissions. Nothing is stored."""
     from dataclasses import asdict
@@ -36,7 +37,8 @@ def plan(
     from admitplan_solver import SolverInputError
 
     monday, document = parse_week(week), load_hospital(hospital)
-    rows = sorted(load_list(waiting_list, document, monday, identifier_system), key=lambda row: row.listed_on)
+    rows = load_list(waiting_list, document, monday, identifier_system, separate_by)
+    rows.sort(key=lambda row: row.listed_on)
     model = Model(document)
     entries = [new_entry(row, monday)._replace(key=key) for key, row in enumerate(rows)]
     other_weeks = [entry for entry in entries if entry.booked_for and monday_of(entry.booked_for) != monday]

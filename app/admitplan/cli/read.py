@@ -5,7 +5,7 @@ import io
 import sys
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -16,6 +16,11 @@ if TYPE_CHECKING:
 IdentifierSystem = Annotated[
     str | None, typer.Option(help="For FHIR patients with several identifiers: the system of the one to use.")
 ]
+# Spelt out, so that `--help` need not load the readers.
+SeparateBy = Annotated[
+    Literal["nothing", "specialty", "procedure"],
+    typer.Option(help="Without entry ids: what makes two rows of one person two operations."),
+]
 
 
 def read(
@@ -25,13 +30,14 @@ def read(
     ],
     week: Annotated[str, typer.Option(help="The Monday to count weeks waited to, as YYYY-MM-DD.")],
     identifier_system: IdentifierSystem = None,
+    separate_by: SeparateBy = "nothing",
 ) -> None:
     """Print a waiting list as it is understood, as CSV sorted by id."""
     from admitplan.cli.files import load_hospital, parse_week
     from admitplan.waitlist.new_entries import new_entry
 
     monday = parse_week(week)
-    rows = load_list(waiting_list, load_hospital(hospital), monday, identifier_system)
+    rows = load_list(waiting_list, load_hospital(hospital), monday, identifier_system, separate_by)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["patient_id", "specialty", "urgency", "listed_on", "weeks_waited", "status"])
@@ -45,15 +51,14 @@ def read(
 
 
 def load_list(
-    path: Path, hospital: "HospitalDocument", week: date, identifier_system: str | None = None
+    path: Path, hospital: "HospitalDocument", week: date, identifier_system: str | None, separate_by: SeparateBy
 ) -> "list[ListRow]":
     """The rows of a file that has no fault. What was left out or is worth a look goes to standard error."""
     from admitplan.cli.files import read_bytes
     from admitplan.reading import MAX_BYTES, Mappings, read_list
 
-    reading = read_list(
-        read_bytes(path, MAX_BYTES + 1), hospital, today=week, mappings=Mappings(identifier_system=identifier_system)
-    )
+    mappings = Mappings(identifier_system=identifier_system, separate_by=separate_by)
+    reading = read_list(read_bytes(path, MAX_BYTES + 1), hospital, today=week, mappings=mappings)
     if any(row.kind == "booked" for row in reading.not_waiting):
         reading.warnings.append("Some rows are booked with no date, so their theatre time is not counted.")
     for warning in reading.warnings:

@@ -55,6 +55,19 @@ def test_the_table_shows_ids_as_they_are_and_leaves_out_the_suspended(admitplan,
     assert "Admissions: 1" in run.stdout
 
 
+def test_one_person_in_two_specialties_is_planned_once_when_told_what_the_rows_mean(admitplan, files):
+    rows = "007,ENT,Cat 2,2026-06-01\n007,Urology,Cat 2,2026-06-08\n"
+    files[1].write_text("patient_id,specialty,urgency,listed_on\n" + rows)
+    week = *files, "--week", "2026-12-21"
+    refused = admitplan("plan", *week)
+    assert (refused.returncode, "--separate-by" in refused.stderr) == (2, True)
+    assert admitplan("read", *week, "--separate-by", "specialty").stdout.count("007,") == 2
+    plan = json.loads(admitplan("plan", *week, "--separate-by", "specialty", "--policy", "fill", "--json").stdout)
+    [admitted], [left] = plan["admissions"], plan["due_left_waiting"]
+    assert (admitted["specialty"], left["specialty"]) == ("ENT", "Urology")
+    assert "operation" in left["reason"]
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [(["--week", "2026-12-22"], "Tuesday"), (["--week", "2026-12-21", "--policy", "best"], "best")],

@@ -4,7 +4,9 @@ import re
 
 from admitplan.reading.tables.layouts import FIELD_LABELS
 
-_ONLY_FOR_PROGRAMS = re.compile(r" \(separate_by\)|, as identifier_system in the mappings, or with --identifier-system")
+_ONLY_FOR_PROGRAMS = re.compile(
+    r" \(separate_by, or --separate-by\)|, as identifier_system in the mappings, or with --identifier-system"
+)
 _WORDS = {name: label.partition(" (")[0] for name, label in FIELD_LABELS.items() if "_" in name} | {
     "date_order to dmy or mdy": "Date order in the planning settings",
     "urgency_is_fallback": "Urgency",

@@ -108,7 +108,7 @@ def _distinct_entries(rows: dict[int, Row], indexes: list[int], doubles: Doubles
             )
             if not row.entry_id and _are_separate(first, row, "procedure"):
                 doubles.could_be_more = True
-                message += ". If your export has none, say in the preview what such rows mean (separate_by)"
+                message += ". If your export has none, say what such rows mean (separate_by, or --separate-by)"
             doubles.faults[index] = ("patient_id", message)
         else:
             doubles.repeats[index] = same[0]
