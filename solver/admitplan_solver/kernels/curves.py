@@ -57,7 +57,7 @@ def _draw_curve(week: Week, j: int, at: int, bed_day_value: float) -> int:
             return at
         row, each, spare = week.table.rows[r], gain(week, r), room.limit - room.planned - hours
         if row.surgeon >= 0:
-            own, limit = week.desk.surgeons[row.surgeon], week.table.surgeon_limits[now, row.surgeon].limit
+            own, limit = week.desk.surgeons[row.surgeon], week.table.surgeon_limits[now, row.surgeon]
             spare = min(spare, limit - own.planned - own.drawn)
         fitting = how_many_fit(week, r, spare, sicu.limit - sicu.planned - points[at].days)
         if row.surgeon >= 0:

@@ -46,8 +46,8 @@ LIMIT = record("usual", "capacity regular limit coming")
 `fill` stops at `regular`. `coming` is load that closures will add to the list.
 """
 
-SURGEON = record(floats="regular limit")
-"""The hours that are open to one surgeon's patients in a week."""
+SEATS = record("surgeon", "regular limit")
+"""A session as a rule fills it: whose it is (negative for nobody's), and its hours without and with overrun."""
 
 SURGEON_LOAD = record(floats="planned drawn")
 """`drawn` is what their specialty's curve would add."""
@@ -93,6 +93,9 @@ class Timetable(NamedTuple):
     Rows `fixed_rows[t]` to `fixed_rows[t + 1]` belong to no queue: they are admitted in week t whatever the rules say,
     and in a `settled` week nobody else is, or only the due if it is `topped_up`. `promotions` are in turn. `uniform`
     says that no patient has loads of their own or a second entry.
+
+    In forecasts of theatre lists, an optimising policy keeps each surgeon's patients within the hours of
+    `surgeon_limits[t, surgeon]`, and a rule fills `sessions[t, specialty]` one by one.
     """
 
     rows: Records
@@ -103,7 +106,8 @@ class Timetable(NamedTuple):
     fixed_rows: Ints
     settled: NDArray[np.bool_]
     limits: Records
-    surgeon_limits: Records
+    surgeon_limits: Floats
+    sessions: Records
     promotions: Records
     uniform: bool
     topped_up: bool
@@ -145,6 +149,7 @@ class Desk(NamedTuple):
     tally: Records
     loads: Records
     surgeons: Records
+    seated: Floats
     picks: Records
     persons: Records
     cursors: Records

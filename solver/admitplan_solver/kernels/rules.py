@@ -2,7 +2,7 @@
 
 from admitplan_solver.kernels.costs import gain, net_gain, score
 from admitplan_solver.kernels.jit import inlined, routine
-from admitplan_solver.kernels.records import DUE, FILL, FORCED, NONE, SLACK, WORTHWHILE, Week
+from admitplan_solver.kernels.records import ADMIT_ALL, DUE, FILL, FORCED, NONE, ONE, SLACK, WORTHWHILE, Week
 
 
 @routine
@@ -19,6 +19,9 @@ def open_week(week: Week, now: int) -> None:
             load.tabled = week.model.specialties[i].tabled
     for i in range(len(desk.surgeons)):
         desk.surgeons[i].planned, desk.surgeons[i].drawn = 0.0, 0.0
+    for j in range(desk.seated.shape[0]):
+        for k in range(desk.seated.shape[1]):
+            desk.seated[j, k] = 0.0
     for i in range(len(desk.persons)):
         desk.persons[i].best_row, desk.persons[i].admitted = NONE, 0
     for g in range(len(week.model.groups)):
@@ -26,6 +29,7 @@ def open_week(week: Week, now: int) -> None:
         _add_up(week, g, week.queues.head[g], week.queues.tail[g])
     for r in range(table.fixed_rows[now], table.fixed_rows[now + 1]):
         _add_up(week, table.rows[r].group, r, r + 1)
+        _seat(week, r, week.queues.left[r])
         admit(week, r, week.queues.left[r])
 
 
@@ -89,6 +93,38 @@ def admit(week: Week, r: int, count: int) -> None:
         tally.picks += 1
 
 
+@routine
+def _first_session(week: Week, r: int, step: int) -> int:
+    """The first that is open to row r and has room for one, in regular time if any has."""
+    row, found = week.table.rows[r], NONE
+    now, j = week.desk.tally[0].week, week.model.groups[row.group].specialty
+    for k in range(week.desk.seated.shape[1]):
+        session, load = week.table.sessions[now, j, k], week.desk.seated[j, k] + row.hours - SLACK
+        if load <= session.limit and (row.surgeon < 0 or session.surgeon < 0 or session.surgeon == row.surgeon):
+            if load <= session.regular:
+                return k
+            if step != FILL and found < 0:
+                found = k
+    return found
+
+
+@routine
+def _seat(week: Week, r: int, count: int) -> None:
+    """Where sessions are filled one by one. A booked patient who fits none takes the time of the emptiest."""
+    row, seated = week.table.rows[r], week.desk.seated
+    now, j = week.desk.tally[0].week, week.model.groups[row.group].specialty
+    if not len(seated):
+        return
+    for _ in range(count):
+        k = _first_session(week, r, ADMIT_ALL)
+        if k < 0:
+            k, sessions = ONE - 1, week.table.sessions[now, j]
+            for other in range(len(sessions)):
+                if sessions[other].limit - seated[j, other] > sessions[k].limit - seated[j, k]:
+                    k = other
+        seated[j, k] += row.hours
+
+
 @inlined
 def is_candidate(week: Week, r: int) -> bool:
     row = week.table.rows[r]
@@ -149,9 +185,11 @@ def _takes(week: Week, r: int, step: int) -> int:
         worst_overuse = model.overtime_hour * row.hours + model.sicu_bed_day * row.days
         if (model.waiting - model.surgery) * score(week, r) <= worst_overuse:
             return 0
-    if row.surgeon >= 0:
+    if len(week.desk.seated):
+        hours = row.hours if _first_session(week, r, step) >= 0 else 0.0
+    elif row.surgeon >= 0:
         own = week.table.surgeon_limits[week.desk.tally[0].week, row.surgeon]
-        hours = min(hours, (own.regular if step == FILL else own.limit) - week.desk.surgeons[row.surgeon].planned)
+        hours = min(hours, own - week.desk.surgeons[row.surgeon].planned)
     return how_many_fit(week, r, hours, days)
 
 
@@ -220,6 +258,7 @@ def admit_in_order(week: Week, step: int) -> None:
         if step == WORTHWHILE:
             count = 1 if count and net_gain(week, r) > 0 else 0
         if count:
+            _seat(week, r, count)
             admit(week, r, count)
         if not is_promotion:
             _seek(week, week.table.rows[r].group, r, step)

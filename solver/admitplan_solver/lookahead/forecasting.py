@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from admitplan_solver.errors import SolverInputError
 from admitplan_solver.hospital import Capacity, Hospital, Patient
 from admitplan_solver.kernels.forecast import ADMITTED, COST, WEEKS_WAITED, Outcomes, forecast_runs
-from admitplan_solver.kernels.records import Floats, Ints, Policy
+from admitplan_solver.kernels.records import OPTIMISE, Floats, Ints, Policy
 from admitplan_solver.lookahead.lengths import ByLength
 from admitplan_solver.lookahead.surgeons import Surgeons
 from admitplan_solver.method import Progress
@@ -64,6 +64,8 @@ def forecast(
         model, policy = lengths.model, lengths.policy(policy)
         arrivals = surgeons.arrivals(lengths.model, everyone, lengths.arrival_loads, joining)
         rules["surgeon_limits"] = surgeons.limits(lengths.model.gap)
+        if policy.rule != OPTIMISE:
+            rules["sessions"] = surgeons.seats()
     cancels = np.array([specialty.cancellation_share > 0 for specialty, _ in model.groups])[everyone.group]
     fixed = np.flatnonzero(cancels & (everyone.fixed_week != NOT_FIXED))
     # Booked patients are in no queue, so each gets an empty place in one to return to.

@@ -2,6 +2,7 @@
 
 A specialty can have time to spare while one of its surgeons falls ever further behind. So a week's named patients
 must also fit into the sessions that are open to them, and later arrivals are named as the newest patients are.
+A rule takes the first session with room, so its pooled patients crowd out those of the surgeons who come first.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,9 +13,8 @@ from typing import Self
 import numpy as np
 
 from admitplan_solver.hospital import Capacity, Patient, Session
-from admitplan_solver.kernels.records import SURGEON, Floats, Ints, Records
+from admitplan_solver.kernels.records import SEATS, Floats, Ints, Records
 from admitplan_solver.model.arrivals import mean_arrivals
-from admitplan_solver.model.capacity import GAP_BY_HAND
 from admitplan_solver.model.pooling import Pooled
 from admitplan_solver.model.sessions import lists_of, open_sessions, sessions_of
 from admitplan_solver.model.timetable import future_arrivals
@@ -58,10 +58,10 @@ class Surgeons:
             np.int64,
         )
 
-    def limits(self, gap: float) -> Records:
+    def limits(self, gap: float) -> Floats:
         """By week and queue. Fitting whole cases leaves one session's gap by itself, so only the others' count."""
         lists = lists_of(self.pooled.source)
-        limits, known = np.zeros((len(self.sessions), len(self.queues)), SURGEON), dict[tuple[Session, ...], int]()
+        limits, known = np.zeros((len(self.sessions), len(self.queues))), dict[tuple[Session, ...], int]()
         for week, sessions in enumerate(self.sessions):
             if known.setdefault(sessions, week) != week:
                 limits[week] = limits[known[sessions]]
@@ -69,9 +69,22 @@ class Surgeons:
             for (j, surgeon), queue in self.queues.items():
                 hours = [sessions[k].hours + lists.turnover_hours for k in open_sessions(sessions, j, surgeon)]
                 gaps = max(len(hours) - 1, 0) * self.pooled.specialties[j].duration_hours.mean
-                most = max(sum(hours) + len(hours) * lists.max_overrun_hours - gap * gaps, 0)
-                limits[week, queue] = min(sum(hours) - GAP_BY_HAND * gaps, most), most
+                limits[week, queue] = max(sum(hours) + len(hours) * lists.max_overrun_hours - gap * gaps, 0)
         return limits
+
+    def seats(self) -> Records:
+        """By week and specialty: its sessions in order, and then empty places."""
+        lists, specialties = lists_of(self.pooled.source), range(len(self.pooled.specialties))
+        own = {week: [open_sessions(week, j, None) for j in specialties] for week in set(self.sessions)}
+        most = max(len(places) for week in own.values() for places in week)
+        seats = np.zeros((len(self.sessions), len(specialties), max(most, 1)), SEATS)
+        for t, week in enumerate(self.sessions):
+            for j, places in enumerate(own[week]):
+                for place, k in enumerate(places):
+                    room, surgeon = week[k].hours + lists.turnover_hours, week[k].surgeon
+                    queue = self.queues[j, surgeon] if surgeon else POOLED
+                    seats[t, j, place] = queue, room, room + lists.max_overrun_hours
+        return seats
 
     def arrivals(self, model: Pooled, listed: WaitingList, loads: Floats, weeks: range) -> WaitingList:
         """The rows that receive each week's arrivals in the model's groups, whose cases have these `loads`.

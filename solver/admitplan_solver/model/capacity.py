@@ -8,21 +8,18 @@ from admitplan_solver.hospital import Capacity, Hospital
 from admitplan_solver.model.pooling import Pooled
 from admitplan_solver.model.sessions import beds_of, lists_of, sessions_of
 
-# The share of a mean case that stays empty in a session filled by hand.
-GAP_BY_HAND = 0.2
-
 
 @dataclass(frozen=True)
 class Allowance:
-    """Filling by hand stops `unfilled` short of the capacity."""
+    """Filling by hand stops at `regular`: the capacity, or the limit where that `is_unseen` by those who fill."""
 
     capacity: float
     ceiling: float | None
-    unfilled: float = 0.0
+    is_unseen: bool = False
 
     @property
     def regular(self) -> float:
-        return min(self.capacity - self.unfilled, self.limit)
+        return self.limit if self.is_unseen else min(self.capacity, self.limit)
 
     @property
     def limit(self) -> float:
@@ -62,7 +59,7 @@ def _of_lists(pooled: Pooled, capacity: Capacity | None) -> list[Allowance]:
         total = (sum(hours) + len(hours) * lists.turnover_hours) * scale[j] / len(weeks)
         sessions, case = len(hours) * scale[j] / len(weeks), specialty.duration_hours.mean
         ceiling = max(sessions * (lists.max_overrun_hours - pooled.gap * case), -total)
-        rooms.append(Allowance(total, ceiling, sessions * (GAP_BY_HAND * case)))
+        rooms.append(Allowance(total, ceiling))
     nights, weekly = sum(beds_of(hospital, capacity)[:7]), allowances(hospital, capacity)[-1]
     excess = None if weekly.ceiling is None else weekly.limit * pooled.nights_per_day - nights
-    return [*rooms, Allowance(nights, excess, -inf)]
+    return [*rooms, Allowance(nights, excess, is_unseen=True)]

@@ -124,6 +124,18 @@ def test_a_surgeon_falls_behind_in_a_forecast_as_with_lists_although_the_special
     assert [weeks[1] for weeks in result.likely_week] == [came[i] - 10 for i in listed]
 
 
+@pytest.mark.parametrize("policy", ["fill", "admit-all"])
+def test_with_no_arrivals_a_rule_takes_each_patient_in_the_week_that_its_lists_would(policy):
+    blocks = block("mon", 6, "X"), block("wed", 6, "Y"), block("fri", 4)
+    unit, patients = with_lists(theatre(*blocks), turnover=15, overrun=30), mixed(90)
+    arrivals = [Arrival(2 - p.weeks_waited, 0, p.group, 1, procedure=p.procedure, surgeon=p.surgeon) for p in patients]
+    run = simulate(unit, [*arrivals, Arrival(20, 0, 0, 1)], policy=policy)
+    came = {i: now for now, week in enumerate(run.weeks) for members in week.lists for i in members}
+    result = forecast(unit, patients, policy=policy, checkpoint=None, weeks=18, runs=3)
+    assert result.likely_week == tuple((came[i],) * 3 for i in range(len(patients)))
+    assert [band.mean for band in result.total.overdue] == [week.overdue for week in run.weeks[:18]]
+
+
 def test_a_forecast_follows_a_surgeons_leave_and_counts_their_booked_patients():
     unit, _ = one_busy_surgeon(0)
     on_leave = week_of(*(one for one in unit.theatre_lists.rota[0] if one.surgeon == "Y"))
