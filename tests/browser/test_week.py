@@ -102,6 +102,20 @@ def test_a_planner_plans_overrides_approves_amends_and_closes_a_week(page, site,
     assert statuses == ["waiting", "removed", "waiting", "suspended", "treated"]
 
 
+def test_ticks_in_two_tables_swap_one_patient_for_another(chromium, site, db, api, waiting_list):
+    plan = api.plan(policy="fill")
+    with chromium.new_context(java_script_enabled=False) as context:
+        page = context.new_page()
+        sign_in(page, site, db, "planner")
+        page.goto(f"{site}/plans/{plan['id']}/left-waiting?q=E")
+        for name in "E12", "E03":
+            page.get_by_label(f"Choose {name}").check()
+        page.get_by_role("button", name="See the effect of changing those ticked").first.click()
+        press(page, "Save the changes")
+    swapped = set(ids(plan["admissions"])) ^ set(ids(api.get(f"/plans/{plan['id']}")["admissions"]))
+    assert swapped == {"E03", "E12"}
+
+
 def test_an_approved_week_is_withdrawn_without_javascript(chromium, site, db, api, waiting_list):
     api.approved(policy="fill")
     with chromium.new_context(java_script_enabled=False) as context:

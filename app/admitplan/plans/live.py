@@ -5,12 +5,14 @@ from datetime import date, timedelta
 from sqlalchemy import ColumnElement, and_, func, or_, select
 
 from admitplan.basics.weeks import monday_of, next_monday
+from admitplan.db.base import JsonObject
 from admitplan.db.database import Tx
 from admitplan.hospital.versions import Hospital, current_hospital, hospital_at, latest_version
 from admitplan.plans import store
 from admitplan.plans.models import SETTLED, Plan, PlanLine, Stage
 from admitplan.plans.week.candidates import Candidate
-from admitplan.plans.week.checks import is_check
+from admitplan.plans.week.checks import is_check, passed_by_settings
+from admitplan.plans.week.explain import ABOUT_SESSIONS
 from admitplan.plans.week.frame import BedCount, WeekFrame
 from admitplan.plans.week.model import Model
 from admitplan.plans.week.projection import WeekLoad
@@ -98,6 +100,7 @@ def working_week(tx: Tx, plan: Plan, count: BedCount | None = None, *, admitted_
     week = WorkingWeek(frame, plan.policy, lines, candidates, store.overrides_of(plan), load, hospital.today)
     if hospital.version != plan.hospital_version:
         week.load = week.projected()
+        week.passed_by_settings = passed_by_settings(load, week.load, plan.warnings)
     return week
 
 
@@ -114,6 +117,20 @@ def save_working_week(tx: Tx, plan: Plan, week: WorkingWeek) -> None:
 
 def current_projection(tx: Tx, plan: Plan) -> WeekLoad:
     """The stored one, unless the settings have changed under an approved week: a room may have closed."""
-    if plan.stage == Stage.APPROVED and plan.hospital_version != latest_version(tx):
-        return working_week(tx, plan, admitted_only=True).load
-    return WeekLoad.model_validate(plan.projection)
+    week = _under_new_settings(tx, plan)
+    return week.load if week else WeekLoad.model_validate(plan.projection)
+
+
+def current_warnings(tx: Tx, plan: Plan) -> list[JsonObject]:
+    """Likewise. What the solver said of the week's sessions holds only while it has those sessions."""
+    if (week := _under_new_settings(tx, plan)) is None:
+        return plan.warnings
+    then = hospital_at(tx, plan.hospital_version).document.sessions_in(plan.week)
+    outdated = () if then == week.model.sessions_in(plan.week) else ABOUT_SESSIONS
+    return [*(one for one in plan.warnings if not is_check(one) and one["kind"] not in outdated), *week.checks()]
+
+
+def _under_new_settings(tx: Tx, plan: Plan) -> WorkingWeek | None:
+    if plan.stage != Stage.APPROVED or plan.hospital_version == latest_version(tx):
+        return None
+    return tx.once("under new settings", plan.id, lambda: working_week(tx, plan, admitted_only=True))

@@ -15,7 +15,7 @@ from admitplan.hospital.versions import latest_version
 from admitplan.plans import store
 from admitplan.plans.decisions.listing import Decision, decisions_about, holiday_id
 from admitplan.plans.horizon import unplanned_before
-from admitplan.plans.live import current_projection
+from admitplan.plans.live import current_projection, current_warnings
 from admitplan.plans.models import SETTLED, Plan, PlanLine, Stage
 from admitplan.plans.replies import PlanHeading
 from admitplan.plans.same_person import clashes
@@ -23,7 +23,7 @@ from admitplan.plans.status import Present
 from admitplan.plans.week.checks import in_past_sessions
 from admitplan.plans.week.explain import HOLIDAY
 from admitplan.plans.week.lines import Line
-from admitplan.plans.week.projection import Projection, WeekLoad
+from admitplan.plans.week.projection import WeekLoad
 from admitplan.waitlist.questions import settled_ids
 
 
@@ -50,10 +50,10 @@ def standing_of(tx: Tx, plan: Plan, job_message: str | None) -> Standing:
     present, admitted = Present(tx), store.admitted_lines(tx, plan)
     today, projection = present.hospital.today, current_projection(tx, plan) if plan.projection else None
     warnings = [
-        w["text"] for w in plan.warnings if w["kind"] != HOLIDAY or holiday_id(plan.week) not in settled_ids(tx)
+        w["text"]
+        for w in current_warnings(tx, plan)
+        if w["kind"] != HOLIDAY or holiday_id(plan.week) not in settled_ids(tx)
     ]
-    if projection and not projection.sessions:
-        warnings += _capacity_cuts(Projection.model_validate(plan.projection), projection)
     if plan.stage == Stage.DRAFT and plan.week < monday_of(today):
         warnings.append("This week is already over. Approve the plan only to record what happened in it.")
     if plan.stage == Stage.DRAFT and (late := in_past_sessions(admitted, today)):
@@ -125,21 +125,13 @@ def _heading(present: Present, plan: Plan) -> PlanHeading:
     )
 
 
-def _capacity_cuts(approved: Projection, now: Projection) -> list[str]:
-    names = [name for name in now.over_ceiling() if name not in approved.over_ceiling()]
-    names += ["The SICU"] if now.sicu.passes_ceiling() and not approved.sicu.passes_ceiling() else []
-    return [f"{name} is booked past its ceiling, because the settings changed after approval." for name in names]
-
-
 def _out_of_turn(unplanned: list[date], week: date, admitted: list[Line]) -> list[str]:
     if not unplanned:
         return []
     weeks = some([day(monday) for monday in unplanned], 3)
     text = f"Earlier weeks are not planned yet ({weeks}), and this one takes the patients who should go first."
     ours = [line for line in admitted if not line.booked_elsewhere]
-    if late := [
-        ln.patient_id for ln in ours if unplanned[0] <= min(ln.breach_date or week, ln.treat_by or week) < week
-    ]:
+    if late := [line.patient_id for line in ours if unplanned[0] <= line.last_day < week]:
         text += (
             f" It books {counted(len(late), 'patient')} past their date who could be in time earlier: {some(late, 10)}."
         )

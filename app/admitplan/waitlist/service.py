@@ -169,7 +169,14 @@ def reopened(tx: Tx, entry: Entry) -> Entry:
     """An ended entry as it would be had it never ended, if there is still a place for it."""
     _same_entry(tx, entry)
     hospital = current_hospital(tx)
-    specialty, urgency = exact_names(hospital.document, entry.specialty, entry.urgency)
+    try:
+        specialty, urgency = exact_names(hospital.document, entry.specialty, entry.urgency)
+    except BadInput as refusal:
+        raise BadInput(
+            f"Patient {entry.patient_id} was listed in {entry.specialty}, {entry.urgency}, which is no longer in the "
+            "settings. An admin can put it back, or you can add them as a new patient with their first listing date.",
+            refusal.faults,
+        ) from None
     changed = entry._replace(specialty=specialty, urgency=urgency, ended_on=None, removal_reason=None)
     return changed.unbooked(hospital.today)
 

@@ -39,6 +39,10 @@ class FormState:
     def has_fault_under(self, prefix: str) -> bool:
         return bool(self.refusal and any((fault.field or "").startswith(prefix) for fault in self.refusal.faults))
 
+    def first_box_under(self, path: str | None) -> str | None:
+        """For a fault of a whole row or table, whose path means nothing to the reader."""
+        return next((name for name in self.labels if name.startswith(f"{path}.")), None)
+
     def error(self, name: str, label: str) -> str:
         self.labels[name] = label
         return ". ".join(fault.message for fault in self.refusal.faults if fault.field == name) if self.refusal else ""

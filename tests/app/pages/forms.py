@@ -28,6 +28,6 @@ def fields_of(reply, having):
 def submit(pages, reply, having, changes=None, expect=200):
     """Post the form that has the field `having`, with some fields changed."""
     action, fields = fields_of(reply, having)
-    answer = pages.client.post(action, data=fields | (changes or {}))
+    answer = pages.client.post(action or reply.url, data=fields | (changes or {}))
     assert answer.status_code == expect, answer.text[answer.text.find("<main") :][:1500]
     return answer

@@ -99,7 +99,8 @@ def test_the_outcomes_form_treats_nobody_by_itself_and_nobody_in_doubt_by_defaul
     pages = Pages(pages.client.app, new_session(pages.client.app.state.db, name="later"))
     form = pages.get(f"{path}/outcomes")
     assert " selected" not in form.text
-    submit(pages, form, "shown-1", {"rest": "ENT", "outcome-2": "cancelled:no bed"})
+    saved = submit(pages, form, "shown-1", {"rest": "ENT", "outcome-2": "cancelled:no bed"})
+    assert "each needs an outcome chosen: E01." in saved.text
     assert [api.status(f"E0{n}") for n in (1, 2, 3, 4)] == ["booked", "waiting", "treated", "treated"]
     assert "E01" in pages.post(f"{path}/close").text
     # A colleague's older copy of the page changes only what they changed.

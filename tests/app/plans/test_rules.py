@@ -79,10 +79,10 @@ def test_closing_a_room_after_approval_is_flagged(api, waiting_list):
 def test_with_an_official_limit_a_due_patients_reason_goes_by_the_breach_date(api):
     listed = {"before": "2026-11-20", "during": "2026-11-26", "after": "2026-12-01"}
     api.add(*(patient(name, urgency="Cat 1", listed_on=day) for name, day in listed.items()))
-    assert [(line["breach_date"], line["reason"].partition(" their")[0]) for line in api.plan()["admissions"]] == [
-        ("2026-12-20", "Past"),
-        ("2026-12-26", "At"),
-        ("2026-12-31", "Close to"),
+    assert [(line["breach_date"], line["reason"]) for line in api.plan()["admissions"]] == [
+        ("2026-12-20", "Overdue before this week starts"),
+        ("2026-12-26", "Due: their breach date is in this week"),
+        ("2026-12-31", "Due: a later week would risk a breach"),
     ]
 
 

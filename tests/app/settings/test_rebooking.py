@@ -1,6 +1,8 @@
+from collections import Counter
+
 import pytest
 
-from tests.app.pages.forms import fields_of, submit
+from tests.app.pages.forms import Forms, fields_of, submit
 from tests.app.settings.theatres import SCHEDULE, block, edit, link, named_patients, with_lists
 from tests.support.databases import on_both_databases
 from tests.support.forecasts import answered
@@ -91,6 +93,61 @@ def test_patients_keep_their_days_when_lists_are_turned_off(api, pages, plan):
     submit(pages, pages.post(f"{SCHEDULE}/lists/off", {"version": "1"}), "document")
     assert (days(api, plan), api.count("booked"), "theatre_lists" in api.get("/hospital")) == (before, 4, False)
     assert pages.get(f"/plans/{plan['id']}").status_code == 200
+    assert "<strong>Mon 21 Dec</strong>" in pages.get("/calls").text
+    assert "Mon 21 Dec" in pages.get(link(pages.get("/calls"), "/patients/")).text
+    # The rota has become its average, which is less than this week had.
+    assert [one["text"].rpartition(": ")[2] for one in api.decisions()] == ["ENT hours from 8 to 6."]
+
+
+def test_those_who_kept_their_day_keep_its_time_when_lists_come_back(api, pages):
+    api.put("/hospital", with_lists())
+    api.add(patient("A1"), patient("A2"))
+    plan, wednesday = api.approved(), {"date": "2026-12-23", "room": "OR 1", "start": "08:30"}
+    moves = [{"patient_id": name, "action": "move", "session": wednesday} for name in ("A1", "A2")]
+    path = f"/plans/{plan['id']}"
+    api.post(f"{path}/changes", {"changes": moves})
+    before = days(api, plan)
+    submit(pages, pages.post(f"{SCHEDULE}/lists/off", {"version": "1"}), "document")
+    api.put("/hospital", with_lists())
+    assert [(one["kind"], "A1, A2" in one["text"]) for one in api.decisions()] == [("session-closed", True)]
+    assert "Patient A1 (ENT) is admitted, but has no session." in api.get(path)["warnings"]
+
+    # A session holds three, and Wednesday has two already.
+    api.add(patient("LONG", expected_minutes=150, surgeon="ENT-B"), *(patient(f"N{n}", waited=3) for n in range(6)))
+    fits = {one["patient_id"]: one["fit"] for one in api.get(f"{path}/suggestions")["items"]}
+    assert fits["LONG"] == "passes a ceiling"
+    api.post(f"{path}/top-up")
+    assert Counter(days(api, plan).values()) == {"2026-12-21": 3, "2026-12-23": 3}
+
+    page = pages.get(path)
+    box = next(name for _, fields in Forms(page.text).forms for name in fields if name.startswith("session-"))
+    submit(pages, submit(pages, page, box), box, {"confirm": "yes"})
+    now = api.get(path)
+    assert all(line["room"] for line in now["admissions"])
+    assert (days(api, plan).items() > before.items(), api.decisions()) == (True, [])
+    assert not any("session" in warning for warning in now["warnings"])
+
+
+def test_a_move_that_would_make_a_patient_late_says_so_before_and_after(api, pages):
+    api.put("/hospital", with_lists())
+    api.add(patient("A1", surgeon="ENT-A", treat_by="2026-12-22"))
+    plan = api.approved()
+    key = link(pages.get("/calls"), "/patients/").split("/")[-1]
+    moving = {f"session-{key}": WEDNESDAY, "revision": api.get(f"/plans/{plan['id']}")["revision"]}
+    assert "Their last day in time is Tue 22 Dec" in pages.post(f"/plans/{plan['id']}/changes", moving).text
+    asked = edit(pages, CLOSING)
+    assert "h free, too late for A1" in asked.text
+    assert "No longer in time: A1" in submit(pages, asked, "document", {boxes(asked, "to-")[0]: WEDNESDAY}).text
+
+
+def test_a_week_that_new_settings_overfill_goes_on_blaming_them_and_not_the_planner(api, plan):
+    document, path = api.get("/hospital"), f"/plans/{plan['id']}"
+    document["specialties"][0]["blocks"][0]["hours"] = 1
+    api.put("/hospital", document)
+    told = "The session of Mon 21 Dec, OR 1, 08:30 is booked past its ceiling, because the settings changed after approval."
+    assert told in api.get(path)["warnings"]
+    api.post(f"{path}/unbook", {"patient_id": "U1"})
+    assert [warning for warning in api.get(path)["warnings"] if " past its " in warning] == [told]
 
 
 def test_a_whole_session_can_go_to_another_approved_week(api, pages, plan):
@@ -106,7 +163,7 @@ def test_somebody_booked_after_the_question_was_put_is_asked_about_too(api, page
     api.post(f"/plans/{plan['id']}/changes", {"changes": [{"patient_id": "A3", "action": "include"}]})
     again = submit(pages, asked, "document", {boxes(asked, "all-")[0]: WEDNESDAY}, 422)
     assert "Patient A3: Choose where they go" in again.text
-    assert "Now past its limit: Wed 23 Dec, OR 1, 08:30" in submit(pages, again, "document").text
+    assert "Now overfull: the session of Wed 23 Dec, OR 1, 08:30" in submit(pages, again, "document").text
 
 
 def test_a_session_that_has_been_held_is_not_asked_about(client, db, plan, set_time):
@@ -170,3 +227,23 @@ def test_those_whom_a_closure_sends_back_are_to_be_told_and_may_be_topped_up(api
     topped_up = api.post(f"/plans/{plan['id']}/top-up")
     assert [line["patient_id"] for line in topped_up["added"]] == ["A1"]
     assert [override["patient_id"] for override in topped_up["overrides"]] == ["A2"]
+
+
+def test_turning_lists_on_tells_the_admin_of_those_booked_and_their_plan_suggests_sessions(api, pages):
+    document = with_lists()
+    api.put("/hospital", {name: value for name, value in document.items() if name != "theatre_lists"})
+    api.add(*named_patients())
+    plan = api.approved()
+    file = "day,room,specialty,hours,surgeon\nmon,OR 1,ENT,4,ENT-A\nwed,OR 1,ENT,4,ENT-B\ntue,OR 2,Urology,4,"
+    saved = submit(pages, pages.post(f"{SCHEDULE}/upload", {"pasted": file}), "packed", {"confirm": "yes"})
+    assert "With no session yet: 4 booked patients" in saved.text
+    preview = submit(pages, pages.get(f"/plans/{plan['id']}"), "session-1")
+    submit(pages, preview, "session-1", {"confirm": "yes"})
+    assert days(api, plan) == {"A1": "2026-12-21", "A2": "2026-12-21", "B1": "2026-12-23", "U1": "2026-12-22"}
+
+
+def test_a_fault_of_a_whole_row_is_told_without_its_path(pages, plan):
+    backwards = {"leave.0.first_day": "2027-02-03", "leave.0.last_day": "2027-01-26"}
+    refused = edit(pages, "/settings/surgeon?name=ENT-A", backwards, 422)
+    assert '<a href="#leave.0.first_day">The last day, 26 Jan 2027' in refused.text
+    assert "Name: Two specialties share" in edit(pages, "/settings/specialty?name=ENT", {"name": "Urology"}, 422).text

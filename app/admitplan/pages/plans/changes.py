@@ -54,7 +54,8 @@ class _Snapshot:
     @classmethod
     def of(cls, tx: Tx, plan: Plan) -> "_Snapshot":
         admitted = {line.key: line for line in store.admitted_lines(tx, plan)}
-        return cls(admitted, live.current_projection(tx, plan), [warning["text"] for warning in plan.warnings])
+        warnings = [warning["text"] for warning in live.current_warnings(tx, plan)]
+        return cls(admitted, live.current_projection(tx, plan), warnings)
 
     def without(self, other: "_Snapshot") -> list[Line]:
         return [line for key, line in self.admitted.items() if key not in other.admitted]

@@ -9,7 +9,7 @@ from fastapi import Response
 
 from admitplan.basics.errors import BadInput, Conflict, Fault
 from admitplan.basics.fields import Note
-from admitplan.basics.wording import counted
+from admitplan.basics.wording import counted, some
 from admitplan.hospital.sessions import room_order
 from admitplan.hospital.versions import current_hospital
 from admitplan.imports.glossary import remember
@@ -83,13 +83,14 @@ def outcomes_page(visit: Planner, plan_id: Id, tab: Note = "") -> Response:
 def record_outcomes(visit: Planner, plan_id: Id, tab: Note = "") -> Response:
     plan, form = store.get(visit.tx, plan_id), visit.form
     groups = [group for group in _groups(store.admitted_lines(visit.tx, plan)) if group.tab == tab]
-    doubts, results, faults = outcomes.in_doubt(visit.tx, plan), [], []
+    doubts, results, faults, skipped = outcomes.in_doubt(visit.tx, plan), [], [], []
     for group, line in ((one, line) for one in groups for line in one.lines if f"shown-{line.key}" in form):
         typed = {name: form.get(f"{name}-{line.key}", "").strip() for name in _BOXES}
         has_figures = typed["minutes"] or typed["sicu_nights"] or typed["operated_on"]
-        by_default = form.get("rest") == group.name and line.is_booked and line.key not in doubts
-        if not typed["outcome"] and (by_default or (has_figures and line.is_booked)):
+        is_rest = form.get("rest") == group.name
+        if not typed["outcome"] and line.is_booked and (has_figures or (is_rest and line.key not in doubts)):
             typed["outcome"] = "treated"
+        skipped += [line.patient_id] * (is_rest and line.is_booked and not typed["outcome"])
         # Only what this planner changed, so that a colleague's work on the same page is not undone.
         if "|".join(typed.values()) != form[f"shown-{line.key}"]:
             try:
@@ -106,7 +107,8 @@ def record_outcomes(visit: Planner, plan_id: Id, tab: Note = "") -> Response:
         for line in group.lines
     )
     path = f"/plans/{plan_id}/outcomes" + ("" if is_done else f"?{urlencode({'tab': tab})}")
-    return redirect(visit, path, f"{counted(len(results), 'outcome')} saved.")
+    left = f" These are in doubt, so each needs an outcome chosen: {some(skipped, 12)}." if skipped else ""
+    return redirect(visit, path, f"{counted(len(results), 'outcome')} saved.{left}")
 
 
 @router.get("/plans/{plan_id}/theatre-log")

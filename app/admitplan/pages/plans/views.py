@@ -12,8 +12,8 @@ from admitplan.basics.spreadsheets import Format
 from admitplan.basics.weeks import monday_of
 from admitplan.basics.wording import day
 from admitplan.hospital.versions import current_hospital, find_hospital, hospital_at
-from admitplan.pages.plans.board import Board, parse_slot
-from admitplan.plans import export, store
+from admitplan.pages.plans.board import Board, parse_slot, slot_text
+from admitplan.plans import export, live, store
 from admitplan.plans.booking import suggestions
 from admitplan.plans.booking.suggestions import Suggestion
 from admitplan.plans.decisions.kinds import KINDS
@@ -100,6 +100,7 @@ def plan_page(visit: Viewer, plan_id: Id, opened: Note = "") -> Response:
         elsewhere=[line for line in standing.admitted if line.booked_elsewhere],
         count=store.surroundings_of(plan).count,
         opened=opened,
+        suggested=_suggested_sessions(visit, plan, standing),
         one_at_a_time=len(standing.admitted) > MOST_ON_A_PAGE,
         due_left=due_left,
         first_due=first_still_waiting(visit.tx, plan, due_left, _DUE_SHOWN),
@@ -169,6 +170,15 @@ def download_plan(visit: Viewer, plan_id: Id, kind: Format) -> Response:
 
 def by_specialty(lines: list[Line]) -> dict[str, list[Line]]:
     return {name: list(group) for name, group in groupby(lines, key=lambda line: line.specialty)}
+
+
+def _suggested_sessions(visit: Visit, plan: Plan, standing: Standing) -> dict[int, str]:
+    """For the booked who have none, as when theatre lists begin under an approved week."""
+    running = {session.slot for session in standing.projection.sessions} if standing.projection else set()
+    if plan.stage != Stage.APPROVED or not running or all(line.slot in running for line in standing.admitted):
+        return {}
+    found = live.working_week(visit.tx, plan, admitted_only=True).place_the_unplaced()
+    return {key: slot_text(slot) for key, slot in found.items()}
 
 
 def _week_label(week: date, today: date) -> str:

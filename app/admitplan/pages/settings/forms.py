@@ -77,7 +77,12 @@ def with_specialty(document: HospitalDocument, old_name: str | None, new: Specia
                 extra["specialty"] = new.name
             else:
                 extras.remove(extra)
-    return parse_hospital(fields)
+    try:
+        return parse_hospital(fields)
+    except BadInput as refusal:
+        # The specialties as a whole can only be wrong in sharing a name.
+        faults = [Fault(one.message, "name") if one.field == "specialties" else one for one in refusal.faults]
+        raise BadInput(refusal.message, faults) from None
 
 
 def week_capacity_of(document: HospitalDocument, form: dict[str, str], old: WeekCapacity | None) -> WeekCapacity:

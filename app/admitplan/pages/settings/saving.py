@@ -7,13 +7,16 @@ from typing import Any, NamedTuple
 from fastapi import Response
 
 from admitplan.basics.errors import BadInput, NotFound, Refusal
+from admitplan.basics.weeks import monday_of
 from admitplan.basics.wording import counted, some
+from admitplan.db.database import Tx
 from admitplan.hospital.document import HospitalDocument, Specialty, parse_hospital
 from admitplan.hospital.sessions import Slot
-from admitplan.hospital.versions import current_hospital, latest_version
+from admitplan.hospital.versions import current_hospital, find_hospital, latest_version
 from admitplan.imports.glossary import Glossary, remember
 from admitplan.pages.imports.uploads import FORM_LIMIT, earlier_answers
 from admitplan.pages.plans.board import parse_slot, slot_text
+from admitplan.plans.live import our_bookings
 from admitplan.settings.schedule.rebooking import Destination, LostSession, lost_sessions, rebook
 from admitplan.settings.service import require_version, save_hospital
 from admitplan.web.forms import whole_number
@@ -81,16 +84,16 @@ def saved_or_asked(
     done: str = "The settings are saved",
 ) -> Response:
     """`save` stores the document. It is undone unless every patient who loses their session has somewhere to go."""
-    lost = lost_sessions(visit.tx, document)
+    lost, unplaced = lost_sessions(visit.tx, document), _without_sessions(visit.tx, document)
     # Tried first, for there is no use in asking about a change that would be refused.
     save()
     if not lost:
-        return redirect(visit, then, f"{done}. Drafts made with earlier settings need planning again.")
+        return redirect(visit, then, f"{done}. Drafts made with earlier settings need planning again.{unplaced}")
     if _ANSWERED in visit.form:
         destinations = _destinations(visit.form, lost)
         try:
             overfull = rebook(visit.tx, lost, destinations)
-            return redirect(visit, then, f"{done}, with {_rebooked(list(destinations.values()), overfull)}")
+            return redirect(visit, then, f"{done}, with {_rebooked(lost, destinations, overfull)}")
         except Refusal as refusal:
             visit.refusal = refusal
     visit.tx.rollback()
@@ -141,10 +144,24 @@ def _destinations(form: dict[str, str], lost: Sequence[LostSession]) -> dict[int
     return found
 
 
-def _rebooked(destinations: Sequence[Destination], overfull: Sequence[Slot]) -> str:
+def _rebooked(lost: Sequence[LostSession], chosen: Mapping[int, Destination], overfull: Sequence[Slot]) -> str:
+    destinations, lines = list(chosen.values()), [patient.line for one in lost for patient in one.patients]
+    late = [
+        line.patient_id for line in lines if isinstance(to := chosen[line.key], Slot) and line.is_made_late_by(to.date)
+    ]
     listed, staying = destinations.count("list"), destinations.count("stay")
     counts = {"moved": len(destinations) - listed - staying, "back on the list": listed, "still booked": staying}
     parts = [f"{counted(count, 'patient')} {fate}" for fate, count in counts.items() if count]
     told = " Tell those who had their date." if staying < len(destinations) else ""
-    full = f" Now past its limit: {some([str(slot) for slot in overfull], 4)}." if overfull else ""
-    return f"{', '.join(parts)}.{told}{full}"
+    told += f" No longer in time: {some(late, 8)}." if late else ""
+    told += f" Now overfull: {some([f'the session of {slot}' for slot in overfull], 4)}." if overfull else ""
+    return f"{', '.join(parts)}.{told}"
+
+
+def _without_sessions(tx: Tx, document: HospitalDocument) -> str:
+    """Where this change turns theatre lists on."""
+    hospital = find_hospital(tx)
+    if hospital is None or hospital.document.theatre_lists or not document.theatre_lists:
+        return ""
+    count = sum(week >= monday_of(hospital.today) for week, _ in our_bookings(tx).values())
+    return f" With no session yet: {counted(count, 'booked patient')}. Their plan suggests one." if count else ""

@@ -78,6 +78,9 @@ def _search(tx: Tx, plan: Plan) -> _Found:
     frame, model, lines = week.frame, week.model, week.lines.values()
     frame.around.unlisted_weeks = live.unlisted_weeks(hospital, plan.week)
     booked = [model.candidate(e, plan.week) for e in waitlist.load(tx, EntryRow.plan_id == plan.id) if model.knows(e)]
+    # Somebody with no session takes their time from those of the day that they were given.
+    days = {line.key: line.day for line in lines if line.day}
+    booked = [one.only_on(days[one.key]) if one.key in days else one for one in booked]
     problem = WeekProblem(frame, plan.policy, [*booked, *live.live_candidates(tx, model, plan.week)])
     coming = {candidate.key for candidate in booked}
     # Whoever was taken out of this week, or did not come, is not put back unasked.

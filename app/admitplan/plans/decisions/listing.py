@@ -164,7 +164,8 @@ def _cuts(tx: Tx, hospital: Hospital, plan: Plan) -> Iterator[Decision]:
     if plan.hospital_version == hospital.version or plan.week < monday_of(hospital.today):
         return
     before, after = Model(hospital_at(tx, plan.hospital_version).document), Model(hospital.document)
-    then, now = _capacities(before, plan.week), _capacities(after, plan.week)
+    # Sessions are counted whole, so beside them the weekly model's hours must be too.
+    then, now = (_capacities(one, plan.week, whole=bool(before.lists or after.lists)) for one in (before, after))
     cuts = [
         f"{name} from {number(was)} to {number(now[name])}"
         for name, was in then.items()
@@ -183,7 +184,9 @@ def _lost_places(tx: Tx, plan: Plan, before: Model, after: Model, today: date) -
     for line in (ln for ln in store.admitted_lines(tx, plan) if ln.is_booked and (ln.day or date.max) >= today):
         session = running.get(line.slot) if line.slot else None
         if session is None or session.specialty != after.document.present_name(line.specialty):
-            closed += [line.patient_id] * bool(line.slot or not before.lists)
+            # One who was admitted with no session from the start has the plan's warning.
+            had_a_place = line.slot or (line.day and not line.booked_elsewhere)
+            closed += [line.patient_id] * bool(had_a_place or not before.lists)
         # A planner may have chosen another surgeon's session.
         elif not after.has_surgeon(session, line.surgeon):
             was = earlier.get(session.slot)
@@ -197,9 +200,9 @@ def _lost_places(tx: Tx, plan: Plan, before: Model, after: Model, today: date) -
             yield Decision(question_id(name, plan.id, *patients), kind, text, plan_id=plan.id)
 
 
-def _capacities(model: Model, week: date) -> dict[str, float]:
+def _capacities(model: Model, week: date, *, whole: bool) -> dict[str, float]:
     document, capacity = model.document, model.capacity(week)
-    usable = 1 if model.lists else document.or_availability
+    usable = 1 if whole else document.or_availability
     bed_days = capacity.sicu_bed_days if capacity else document.sicu_bed_days
     hours = {f"{name} hours": usable * hours for name, hours in model.or_hours(week).items()}
     return hours | {"SICU bed-days": document.sicu_availability * bed_days}

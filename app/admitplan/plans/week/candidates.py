@@ -46,7 +46,7 @@ class Candidate(NamedTuple):
             away_days = sum(1 << n for n, (period, is_early) in enumerate(days) if period or is_early)
             because = next((period.source for period, _ in days if period), None)
         if entry.booked_elsewhere and entry.booked_for:
-            away_days, available_in = WHOLE_WEEK ^ 1 << entry.booked_for.weekday(), 0
+            away_days, available_in = _all_but(entry.booked_for), 0
         return cls(
             entry.key,
             entry.patient_id,
@@ -69,6 +69,9 @@ class Candidate(NamedTuple):
             entry.days_before_urgency,
             _ordinal(entry.booked_for) if entry.booked_elsewhere else None,
         )
+
+    def only_on(self, day: date) -> "Candidate":
+        return self._replace(away_days=_all_but(day))
 
     @property
     def person(self) -> str:
@@ -108,6 +111,10 @@ class Candidate(NamedTuple):
     @property
     def booked_for(self) -> date | None:
         return date.fromordinal(self.booked_day) if self.booked_day else None
+
+
+def _all_but(day: date) -> int:
+    return WHOLE_WEEK ^ 1 << day.weekday()
 
 
 def _ordinal(day: date | None) -> int | None:

@@ -1,38 +1,54 @@
-"""Where a planner's overrides, or bookings made elsewhere, pass the admission rules."""
+"""Where a planner's overrides, bookings made elsewhere, or new settings take a week past the admission rules."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 
 from admitplan.basics.weeks import monday_of
-from admitplan.basics.wording import day, some
+from admitplan.basics.wording import day, sentence, some
 from admitplan.db.base import JsonObject
 from admitplan.plans.week.frame import WeekFrame
 from admitplan.plans.week.lines import DECLINED, Line
-from admitplan.plans.week.projection import WeekLoad
+from admitplan.plans.week.projection import SessionLoad, WeekLoad
 
 KIND = "override"
+_SICU = "the SICU"
 
 
 def is_check(warning: JsonObject) -> bool:
     return bool(warning["kind"].startswith(KIND))
 
 
+def passed_by_settings(stored: WeekLoad, now: WeekLoad, warnings: Sequence[JsonObject]) -> set[str]:
+    """What is past its ceiling only under today's settings, or was when the week was last changed."""
+    before, told = set(_past_ceilings(stored)), {warning["text"] for warning in warnings}
+    return {name for name in _past_ceilings(now) if name not in before or _by_settings(name) in told}
+
+
 def check(
-    frame: WeekFrame, lines: Sequence[Line], held_back: Collection[int], load: WeekLoad, past_days: int = 0
+    frame: WeekFrame,
+    lines: Sequence[Line],
+    held_back: Collection[int],
+    load: WeekLoad,
+    past_days: int = 0,
+    by_settings: Collection[str] = (),
 ) -> list[JsonObject]:
+    def passed(name: str, own: list[Line], ceiling: str) -> str:
+        return _by_settings(name) if name in by_settings else f"{_who(own)} {name} past its {ceiling}."
+
     texts = [_held_back(line) for line in lines if line.key in held_back and line.due and not line.admitted]
     admitted = [line for line in lines if line.takes_time]
     if frame.model.lists:
         # The schedule has no dates of effect, so a day that is over may have had other sessions.
         to_come = [line for line in admitted if not (line.day and past_days >> line.day.weekday() & 1)]
-        texts += _sessions(frame, to_come, load)
+        for session in load.sessions:
+            if session.passes_ceiling() and (own := [line for line in to_come if line.slot == session.slot]):
+                texts.append(passed(_name_of(session), own, "planned limit"))
+        texts += _places(frame, to_come)
     else:
         for name in load.over_ceiling():
-            texts.append(
-                f"{_who([line for line in admitted if line.specialty == name])} {name} past its overtime ceiling."
-            )
+            texts.append(passed(name, [line for line in admitted if line.specialty == name], "overtime ceiling"))
     if load.sicu.passes_ceiling():
-        texts.append(f"{_who(admitted)} the SICU past its ceiling.")
+        texts.append(passed(_SICU, admitted, "ceiling"))
     return [{"kind": KIND, "text": text} for text in texts]
 
 
@@ -49,10 +65,20 @@ def _held_back(line: Line) -> str:
     return f"The planner's override holds back patient {line.patient_id}, who is due."
 
 
-def _sessions(frame: WeekFrame, admitted: list[Line], load: WeekLoad) -> Iterator[str]:
-    for session in load.sessions:
-        if session.passes_ceiling() and (own := [line for line in admitted if line.slot == session.slot]):
-            yield f"{_who(own)} the session of {session.slot} past its planned limit."
+def _past_ceilings(load: WeekLoad) -> list[str]:
+    rooms = [_name_of(one) for one in load.sessions if one.passes_ceiling()] if load.nights else load.over_ceiling()
+    return rooms + [_SICU] * load.sicu.passes_ceiling()
+
+
+def _name_of(session: SessionLoad) -> str:
+    return f"the session of {session.slot}"
+
+
+def _by_settings(name: str) -> str:
+    return f"{sentence(name)} is booked past its ceiling, because the settings changed after approval."
+
+
+def _places(frame: WeekFrame, admitted: list[Line]) -> Iterator[str]:
     for line in admitted:
         found = frame.sessions.get(line.slot) if line.slot else None
         if found is None and line.is_booked and line.booked_elsewhere and line.day:

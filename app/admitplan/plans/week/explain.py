@@ -57,6 +57,7 @@ _WARNINGS = {
         "{specialty} has theatre time idle while due patients wait. Their reasons say what stops them."
     ),
 }
+ABOUT_SESSIONS = WarningKind.SURGEON_HAS_NO_SESSION, WarningKind.FITS_NO_SESSION, WarningKind.IDLE_WHILE_DUE_WAIT
 _HOLIDAYS = {(12, 25): "25 December", (1, 1): "1 January"}
 HOLIDAY = "holiday"
 
@@ -133,10 +134,10 @@ def holiday_prompt(model: Model, week: date) -> str | None:
 def _due_by_date(breach: date, week: date) -> str:
     """Where there is an official limit, surgeons know that one, and not the model's whole weeks."""
     if breach < week:
-        return "Past their limit before this week starts"
+        return "Overdue before this week starts"
     if breach < week + timedelta(weeks=1):
-        return "At their limit: the breach date is in this week"
-    return "Close to their limit: a later week would risk a breach"
+        return "Due: their breach date is in this week"
+    return "Due: a later week would risk a breach"
 
 
 def _due(weeks_waited: int, limit: int) -> str:

@@ -112,6 +112,15 @@ class Line(NamedTuple):
         return (self.due and self.treat_by) or date.max, -self.urgency_weight, -self.weeks_waited, self.key
 
     @property
+    def last_day(self) -> date:
+        """On which their operation is in time."""
+        return min(self.breach_date or date.max, self.treat_by or date.max)
+
+    def is_made_late_by(self, day: date) -> bool:
+        """Whether they are in time on their own day, and would not be on this one."""
+        return self.day is not None and self.day <= self.last_day < day
+
+    @property
     def slot(self) -> Slot | None:
         return Slot(self.day, self.room, self.start) if self.day and self.room and self.start else None
 

@@ -52,6 +52,7 @@ class WorkingWeek:
         self.overrides = {override.key: override for override in overrides}
         self._candidates, self._past_days = dict(candidates), frame.past_days(today)
         self._turnover = self.model.lists.turnover_minutes / 60 if self.model.lists else 0
+        self.passed_by_settings: set[str] = set()
         self._count()
 
     def admit(self, candidate: Candidate, reason: Reason, slot: Slot | None = None, note: str = "") -> None:
@@ -108,6 +109,25 @@ class WorkingWeek:
         self.lines.update({other.key: other.placed(slot, place) for place, other in enumerate(order)})
         self._count()
 
+    def place_the_unplaced(self) -> dict[int, Slot]:
+        """Each where they fit best, on their own day if they have one. Those who fit nowhere are left as they are."""
+        found, slack = {}, self.model.lists.max_overrun_minutes / 60 if self.model.lists else 0
+        unplaced = [line for line in self._coming() if self._is_unplaced(line)]
+        for line in sorted(unplaced, key=lambda ln: (ln.day is None, ln.surgeon is None, -(ln.minutes or 0), ln.key)):
+            candidate = self._candidates[line.key]
+            hours = self.model.demand(candidate)[0]
+            fitting = [
+                (line.last_day < one.date, max(0, excess), -excess, one.slot)
+                for one in self.open_to(candidate)
+                if line.day in (None, one.date) and (excess := self._excess(one, hours)) <= slack + SLACK
+            ]
+            if fitting:
+                found[line.key] = slot = min(fitting)[-1]
+                self.lines[line.key] = line.placed(slot, len(self.lines))
+                self._session_hours[slot] += hours + self._turnover
+        self._count()
+        return found
+
     def has_other_operation(self, candidate: Candidate) -> bool:
         return bool(self._persons.get(candidate.person, set()) - {candidate.key})
 
@@ -117,8 +137,12 @@ class WorkingWeek:
         for key, line in self.lines.items():
             if key in self._candidates and line.cause and not line.outcome:
                 self.lines[key] = self._brought_up_to_date(line, self._candidates[key], Reason(line.cause))
+        return self.checks()
+
+    def checks(self) -> list[JsonObject]:
         held_back = [key for key, override in self.overrides.items() if override.action == "exclude"]
-        return check(self.frame, list(self.lines.values()), held_back, self.load, self._past_days)
+        lines = list(self.lines.values())
+        return check(self.frame, lines, held_back, self.load, self._past_days, self.passed_by_settings)
 
     def projected(self) -> WeekLoad:
         coming = [(self._candidates[line.key], line.slot) for line in self._coming()]
@@ -132,8 +156,9 @@ class WorkingWeek:
                 self.open_to(candidate), key=lambda one: max(0, self._excess(one, hours)), default=None
             )
             excess, ceiling = self._excess(session, hours) if session else 0, self.model.lists.max_overrun_minutes / 60
-            if self._unplaced_hours[candidate.specialty]:
-                excess = max(excess, self._excess_with_unplaced(candidate.specialty, hours))
+            for on in (None, session.date) if session else ():
+                if self._unplaced_hours[candidate.specialty, on]:
+                    excess = max(excess, self._excess_with_unplaced(candidate.specialty, on, hours))
             is_full = session is None or excess > ceiling + SLACK
             full = Reason.SURGEON_SESSIONS_FULL if candidate.surgeon else Reason.SESSIONS_FULL
         else:
@@ -200,20 +225,26 @@ class WorkingWeek:
     def _coming(self) -> list[Line]:
         return [line for line in self.lines.values() if line.takes_time and line.key in self._candidates]
 
+    def _is_unplaced(self, line: Line) -> bool:
+        """The schedule has no dates of effect, so a day that is over may have had other sessions."""
+        if self.model.lists is None or not line.is_booked or line.slot in self.frame.sessions:
+            return False
+        return line.slot is None or not self._past_days >> line.slot.date.weekday() & 1
+
     def _excess(self, session: Session, hours: float) -> float:
         """How far past its end the session would be planned, with one more operation."""
         return self._session_hours[session.slot] + hours - session.hours
 
-    def _excess_with_unplaced(self, specialty: str, hours: float) -> float:
-        """Those who come without a session still take their time from one of their specialty's."""
-        sessions = (session for session in self.sessions_to_come() if session.specialty == specialty)
+    def _excess_with_unplaced(self, specialty: str, on: date | None, hours: float) -> float:
+        """Those who come without a session still take their time from their specialty's: on one day, or on any."""
+        sessions = (one for one in self.sessions_to_come() if one.specialty == specialty and on in (None, one.date))
         free = sum(max(0, self._turnover - self._excess(session, 0)) for session in sessions)
-        return self._unplaced_hours[specialty] + hours + self._turnover - free
+        return self._unplaced_hours[specialty, on] + hours + self._turnover - free
 
     def _count(self) -> None:
         self._hours: dict[str, float] = defaultdict(float)
         self._session_hours: dict[Slot | None, float] = defaultdict(float)
-        self._unplaced_hours: dict[str, float] = defaultdict(float)
+        self._unplaced_hours: dict[tuple[str, date | None], float] = defaultdict(float)
         self._persons: dict[str, set[int]] = {}
         self._bed_days = 0.0
         for line in self._coming():
@@ -221,8 +252,8 @@ class WorkingWeek:
             hours, bed_days = self.model.demand(candidate)
             self._hours[candidate.specialty] += hours
             self._session_hours[line.slot] += hours + self._turnover
-            if line.is_booked and line.slot is None:
-                self._unplaced_hours[candidate.specialty] += hours + self._turnover
+            for on in {None, line.day} if self._is_unplaced(line) else ():
+                self._unplaced_hours[candidate.specialty, on] += hours + self._turnover
             self._bed_days += bed_days
             self._persons.setdefault(candidate.person, set()).add(line.key)
         gone = (
