@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.hospitals import clinic, theatres
-from tests.support.installs import assert_consistent
+from tests.support.installs import NEXT_WEEK, assert_consistent
 
 
 @pytest.fixture
@@ -34,6 +34,15 @@ def told(api, plan, name="PX1"):
 def coming(api, plan):
     plan = api.get(at(plan))
     return [one["patient_id"] for one in plan["admissions"] + plan["booked_elsewhere"] if not one["outcome"]]
+
+
+def planned_unasked(api, week=NEXT_WEEK):
+    plan = api.plan(week)
+    return "PX1" in coming(api, plan) and not told(api, plan)
+
+
+def accept(api, plan):
+    api.post(at(plan, "/offers"), {"patient_id": "PX1", "offer": "accepted"})
 
 
 def record(api, plan, outcome, expect=None, **more):

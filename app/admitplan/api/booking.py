@@ -13,6 +13,7 @@ from admitplan.imports.service import read_log
 from admitplan.plans import store
 from admitplan.plans.booking import amendments, approval, offers, outcomes, suggestions, theatre_log, top_up
 from admitplan.plans.booking.suggestions import Reserves, Suggestion
+from admitplan.plans.decisions.closing import record_and_close
 from admitplan.plans.inputs import (
     EntryResult,
     NamedEntry,
@@ -207,7 +208,7 @@ def close_plan(visit: Planner, plan_id: Id) -> PlanReply:
 def record_outcomes(visit: Planner, plan_id: Id, reported: Outcomes, revision: Revision = None) -> PlanReply:
     """Close the week. Everyone in the plan who is not named, and has no outcome yet, is recorded as treated."""
     plan = store.get(visit.tx, plan_id)
-    outcomes.record_and_close(visit.tx, plan, reported, revision)
+    record_and_close(visit.tx, plan, reported, revision)
     return plan_reply(visit, plan)
 
 

@@ -49,7 +49,9 @@ class Changes:
     to_decide: list[Absence] = field(default_factory=list)
     large_removals: list[LargeRemoval] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
-    # The ids of those of them that a planner has already settled.
+    # Those that open only if a booking or an ending is undone, or a dead person is listed again.
+    in_reserve: list[Question] = field(default_factory=list)
+    # The ids of the questions that a planner has already settled.
     settled: set[str] = field(default_factory=set)
     # The ids of the patients whose typed surgeon outlasts a blank cell.
     still_named: list[str] = field(default_factory=list)

@@ -92,7 +92,13 @@ def removed_but_waiting(row: ListRow, entry: Entry) -> Question:
 
 def maybe_gone(entry: Entry, reason: str) -> Question:
     text = f"Patient {entry.patient_id} is on the list for {entry.specialty}, but {_in_the_file(reason)}."
-    return Question(Kind.MAYBE_GONE, f"{text} Are they still waiting?", entry, detail=reason.partition(",")[0])
+    detail = "absent" if reason.startswith("absent") else reason
+    return Question(Kind.MAYBE_GONE, f"{text} Are they still waiting?", entry, detail=detail)
+
+
+def done_in_file(entry: Entry, booking: Booking | None, reason: str) -> Question:
+    text = f"Patient {entry.patient_id} was {where_booked(entry, booking)}, and {_in_the_file(reason)}."
+    return Question(Kind.DONE_IN_FILE, f"{text} Are they still waiting?", entry)
 
 
 def undated_booking(entry: Entry) -> Question:
@@ -119,13 +125,18 @@ def booked_but_changed(row: ListRow, entry: Entry, in_file: Entry, booking: Book
     if in_file.treat_by and in_file.treat_by < (booking[1] or booking[0]):
         text += " That booking is after their treat-by date."
     # The date is ours, and a surgeon who is missing from the row has been taken away.
-    said = replace(row, booked_for=None, is_pooled=not in_file.surgeon)
+    said = replace(row, booked_for=None, is_pooled=bool(entry.surgeon and not in_file.surgeon))
     return Question(Kind.BOOKED_BUT_CHANGED, text, entry, said, change)
 
 
-def booked_but_died(entry: Entry, booking: Booking | None) -> Question:
+def booked_but_died(entry: Entry, booking: Booking | None, row: NotWaiting) -> Question:
     text = f"Patient {entry.patient_id} stays {where_booked(entry, booking)}, but the file says that they have died."
-    return Question(Kind.BOOKED_BUT_DIED, text, entry)
+    return Question(Kind.BOOKED_BUT_DIED, text, entry, detail=str(row.ended_on))
+
+
+def died(entry: Entry, row: NotWaiting) -> Question:
+    text = f"Patient {entry.patient_id} is on the list, but an earlier file said that they have died."
+    return Question(Kind.DIED, text, entry, detail=str(row.ended_on))
 
 
 def booked_but_absent(entry: Entry, booking: Booking | None, today: date) -> Question:

@@ -48,12 +48,18 @@ class Pair(Generic[Row]):
         self.same_specialty = row.specialty == specialty
         self.same_date = row.listed_on == entry.listed_on
         # Also where neither has an entry id.
-        self.same_id = self._entry_ids[0] == self._entry_ids[1]
+        self.same_id = self._entry_ids[0] == self._entry_ids[1] or self._is_damaged_copy()
         self.ids_agree = self.same_id or entry_ids_agree(row.entry_id, entry.entry_id)
         self.own_specialty = self.same_person and self.same_specialty and self.ids_agree
         is_named = self.same_id and bool(entry.entry_id)
         self.other_procedure = by_procedure and not is_named and self._is_other_procedure()
         self.own = self.own_specialty and not self.other_procedure
+
+    def _is_damaged_copy(self) -> bool:
+        """One entry id has lost its leading zeros or hyphens, and no entry has the row's as it stands."""
+        if not (self.row.entry_id and self.entry.entry_id and may_be_one(self.row.entry_id, self.entry.entry_id)):
+            return False
+        return all(id_key(other.entry_id) != self._entry_ids[0] for other in self._others)
 
     def _is_other_procedure(self) -> bool:
         """An entry with none could be for any procedure, but for that of one which was listed beside it."""

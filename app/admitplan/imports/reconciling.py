@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from itertools import product
 
 from admitplan.basics.errors import Fault
-from admitplan.basics.identity import id_key
+from admitplan.basics.identity import id_key, may_be_one
 from admitplan.basics.weeks import monday_of
 from admitplan.basics.wording import day, some
 from admitplan.hospital.document import HospitalDocument
@@ -17,7 +17,8 @@ from admitplan.imports.changes import Absence, Changes, LargeRemoval, Mode, Outc
 from admitplan.imports.matching import NOT_WAITING, WAITING, Match, StoredEntries, Verdict
 from admitplan.reading import ListReading, ListRow, NotWaiting
 from admitplan.reading.cells import Unreadable
-from admitplan.waitlist.entry import DIED, OPEN, UNBOOKED, Booking, Entry, Status, is_for, where_booked
+from admitplan.reading.values.identifiers import is_derived
+from admitplan.waitlist.entry import DIED, OPEN, UNBOOKED, Booking, Entry, Status, is_death, is_for, where_booked
 from admitplan.waitlist.limits import regraded
 from admitplan.waitlist.new_entries import derived_entry_id, new_entry
 from admitplan.waitlist.questions import Kind, Question
@@ -54,13 +55,18 @@ def reconcile(state: ListState, reading: ListReading, mode: Mode) -> Changes:
     return _Reconciler(state, reading, mode).run() if reading.readable else Changes(mode, faults=reading.faults)
 
 
+def _is_better_id(given: str, stored: str) -> bool:
+    """It is another one, and not the stored one without its zeros or hyphens."""
+    return id_key(given) != id_key(stored) and not (len(given) < len(stored) and may_be_one(given, stored))
+
+
 class _Reconciler:
     def __init__(self, state: ListState, reading: ListReading, mode: Mode) -> None:
         self._state, self._reading, self._mode, self._today = state, reading, mode, state.today
-        self._file = FileFacts(state.today, reading.fields, state.sent_before, state.typed)
         self._stored = StoredEntries(state.entries, state.document.present_name, reading.separate_by == "procedure")
         self._changes = Changes(mode, faults=list(reading.faults))
         self._is_export = {column.label for column in reading.columns} >= _EXPORTED
+        self._file = FileFacts(state.today, reading.fields, state.sent_before, state.typed, self._is_export)
         self._is_extract = mode == "full-list" and not self._is_export
         self._dead = {id_key(row.patient_id or ""): row for row in reading.not_waiting if row.died}
         self._doubted: set[int] = set()
@@ -80,21 +86,24 @@ class _Reconciler:
     def run(self) -> Changes:
         changes, reading = self._changes, self._reading
         matched = zip(reading.rows, self._stored.match(reading.rows, WAITING), strict=True)
+        put_off = []
         # New entries come last, when it is known which entry ids are free.
         for row, match in sorted(matched, key=lambda pair: not pair[1] or pair[1].verdict != Verdict.SAME):
-            try:
-                changes.outcomes.append(RowOutcome(row.line, row.patient_id, *self._waiting(row, match)))
-            except Unreadable as error:
-                self._stored.keep_person(row.patient_id)
-                changes.faults.append(Fault(str(error), "patient_id", row.line))
-                changes.outcomes.append(RowOutcome(row.line, row.patient_id, "faulty", str(error)))
+            if self._wants_a_taken_id(row, match):
+                put_off.append((row, match))
+            else:
+                self._take(row, match)
         for patient_id in reading.faulty_ids:
             self._stored.keep_person(patient_id)
-        changes.warnings += self._booked.warnings()
-        changes.questions += self._booked.questions
         self._not_waiting()
         if self._mode == "full-list":
             self._absent()
+        for entry, _ in changes.removed if put_off else ():
+            self._open[entry.person].pop(id_key(entry.entry_id), None)
+        for row, match in put_off:
+            self._take(row, match)
+        changes.warnings += self._booked.warnings()
+        changes.questions += self._booked.questions
         changes.outcomes += [
             RowOutcome(n, None, "repeated", "the same as an earlier row") for n in reading.repeated_lines
         ]
@@ -106,6 +115,21 @@ class _Reconciler:
             LargeRemoval(name, n, listed[name]) for name, n in sorted(removed.items()) if 5 * n > listed[name]
         ]
         return changes
+
+    def _wants_a_taken_id(self, row: ListRow, match: Match | None) -> bool:
+        """Which this very file may free, by removing the entry that has it."""
+        if not (match and row.entry_id and match.verdict == Verdict.SAME and len(match.entries) == 1):
+            return False
+        entry = match.entries[0]
+        return is_derived(entry.entry_id) and id_key(row.entry_id) in self._open[entry.person]
+
+    def _take(self, row: ListRow, match: Match | None) -> None:
+        try:
+            self._changes.outcomes.append(RowOutcome(row.line, row.patient_id, *self._waiting(row, match)))
+        except Unreadable as error:
+            self._stored.keep_person(row.patient_id)
+            self._changes.faults.append(Fault(str(error), "patient_id", row.line))
+            self._changes.outcomes.append(RowOutcome(row.line, row.patient_id, "faulty", str(error)))
 
     def _waiting(self, row: ListRow, match: Match | None) -> tuple[Outcome, str]:
         if self._dead and (death := self._dead.get(id_key(row.patient_id))):
@@ -174,7 +198,8 @@ class _Reconciler:
             return "left_alone", f"treated in the week of {day(monday_of(entry.ended_on))}"
         if entry.key in self._revisited:
             return self._new(row)
-        taken, entry_id = self._open[entry.person], row.entry_id or entry.entry_id
+        taken = self._open[entry.person]
+        entry_id = row.entry_id if row.entry_id and _is_better_id(row.entry_id, entry.entry_id) else entry.entry_id
         if id_key(entry_id) in taken:
             entry_id = self._derived_id(row) or entry_id
         if self._mode == "full-list" and entry.removal_reason == ABSENT and id_key(entry_id) not in taken:
@@ -183,6 +208,7 @@ class _Reconciler:
             )
             taken[id_key(entry_id)] = back = self._updated(back.as_of(self._today), row)
             self._revisited.add(entry.key)
+            self._changes.confirmed.add(entry.key)
             self._changes.restored.append((entry, back))
             return "added", "back on the list: an earlier extract had left them out"
         return self._ask(doubts.removed_but_waiting(row, entry))
@@ -202,13 +228,15 @@ class _Reconciler:
             after = self._with_their_date(after, row)
         self._changes.questions += [question for period, question in local.items() if period not in after.periods]
         taken = self._open[entry.person]
-        if row.entry_id and id_key(row.entry_id) not in (id_key(entry.entry_id), *taken):
+        if row.entry_id and _is_better_id(row.entry_id, entry.entry_id) and id_key(row.entry_id) not in taken:
             taken.pop(id_key(entry.entry_id), None)
             taken[id_key(row.entry_id)] = after = after._replace(entry_id=row.entry_id)
         return after._replace(typed_in=False) if after.typed_in and self._is_extract else after
 
     def _with_our_date(self, entry: Entry, row: ListRow) -> Entry:
         week, planned = self._state.bookings[entry.key]
+        if self._is_export and row.booked_for == entry.booked_for:
+            return entry
         if row.booked_for and is_for((week, planned), row.booked_for):
             return entry._replace(booked_for=row.booked_for)
         if row.booked_for:
@@ -266,34 +294,39 @@ class _Reconciler:
             self._changes.explained.append((entry, found_operated(entry, row.ended_on, row.reason)))
 
     def _died(self, row: NotWaiting) -> None:
-        own, namesakes = (
-            [entry for entry in entries if entry.status in OPEN]
-            for entries in self._stored.under_number(row.patient_id or "")
-        )
+        changes, (everyone, namesakes) = self._changes, self._stored.under_number(row.patient_id or "")
+        own, namesakes = ([entry for entry in entries if entry.status in OPEN] for entries in (everyone, namesakes))
         [match] = self._stored.match([row], NOT_WAITING[-1:])
-        for entry in own:
-            if booking := self._state.bookings.get(entry.key):
-                self._stays_booked(doubts.booked_but_died(entry, booking))
-            else:
-                self._changes.removed.append(Absence(entry, DIED))
-        self._changes.dead.add(id_key(row.patient_id or ""))
-        for entry in filter(left_unexplained, self._stored.under_number(row.patient_id or "")[0]):
-            self._changes.explained.append((entry, entry._replace(removal_reason=DIED)))
         others = dict.fromkeys([*namesakes, *(match.entries if match else ())])
+        self._stored.keep([*own, *others])
         for entry in others if not own else ():
             self._doubt(entry, doubts.unsure_row(row))
-        self._stored.keep([*own, *others])
+        if own and doubts.died(own[0], row).id in self._state.settled:
+            changes.warnings.append(f"The file has patient {row.patient_id} as dead. As decided, they stay listed.")
+            return
+        changes.dead.add(id_key(row.patient_id or ""))
+        booked = [entry for entry in own if entry.key in self._state.bookings]
+        changes.removed += [Absence(entry, DIED) for entry in own if entry not in booked]
+        unexplained = [entry for entry in everyone if left_unexplained(entry)]
+        changes.explained += [(entry, entry._replace(removal_reason=DIED)) for entry in unexplained]
+        if booked:
+            self._stays_booked(doubts.booked_but_died(booked[0], self._state.bookings[booked[0].key], row))
+        elif everyone and not (own or unexplained or any(is_death(entry.removal_reason) for entry in everyone)):
+            changes.in_reserve.append(doubts.died(everyone[-1], row))
 
     def _gone(self, entry: Entry, row: NotWaiting) -> None:
         booking = self._state.bookings.get(entry.key)
-        booked_from = booking[0] if booking else entry.booked_for and monday_of(entry.booked_for)
+        week, on = booking or (entry.booked_for and monday_of(entry.booked_for), entry.booked_for)
         if row.kind == "booked":
             self._hold(entry)
         elif entry.plan_id is None and row.kind in ("treated", "removed"):
             self._changes.removed.append(Absence(entry, row.reason))
             if row.kind == "treated" and (operated_on := row.ended_on or entry.booked_for):
                 self._changes.operated_on[entry.key] = min(operated_on, self._today)
-        elif not (row.kind == "treated" and booked_from and booked_from <= min(self._today, row.ended_on or date.max)):
+        elif row.kind == "treated" and week and (on or week) <= self._today and week <= (row.ended_on or week):
+            # As planned, so their outcome will say the same.
+            self._changes.in_reserve.append(doubts.done_in_file(entry, booking, row.reason))
+        else:
             self._doubt(entry, row.reason)
 
     def _hold(self, entry: Entry) -> None:

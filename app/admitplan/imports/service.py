@@ -17,15 +17,17 @@ from admitplan.events.models import Event
 from admitplan.hospital.versions import Hospital, current_hospital, latest_version
 from admitplan.imports.changes import Absence, Changes, Mode, count_rows
 from admitplan.imports.glossary import Glossary, load_glossary
+from admitplan.imports.news import drop_answered
 from admitplan.imports.reconciling import Bookings, ListState, reconcile
 from admitplan.reading import ListReading, read_list, read_theatre_log
 from admitplan.reading.mappings import DateOrder
 from admitplan.reading.results import TheatreLogReading
 from admitplan.waitlist import questions, store
+from admitplan.waitlist.doubles import entry_id_sharers
 from admitplan.waitlist.entry import Entry
 from admitplan.waitlist.limits import breach_date
 from admitplan.waitlist.origins import import_note, typed_details
-from admitplan.waitlist.questions import Kind, News, Question
+from admitplan.waitlist.questions import DEATHS, Kind, Question
 from admitplan.waitlist.removals import ABSENT
 from admitplan.waitlist.updates import CLEARED_BY_A_BLANK, blanked
 
@@ -46,9 +48,9 @@ def read_file(
 ) -> ListFile:
     """Reading is slow, so it holds no transaction."""
     with db.read() as tx:
-        hospital, glossary = current_hospital(tx), load_glossary(tx)
+        hospital, glossary, sharers = current_hospital(tx), load_glossary(tx), entry_id_sharers(tx)
     mappings = glossary.overlaid(answers or Glossary()).for_list(date_order)
-    reading = read_list(content, hospital.document, today=hospital.today, mappings=mappings)
+    reading = read_list(content, hospital.document, today=hospital.today, mappings=mappings, known_sharers=sharers)
     return ListFile(reading, hospital, digest_of(content))
 
 
@@ -77,7 +79,7 @@ def preview(tx: Tx, file: ListFile, mode: Mode, bookings: Bookings) -> Changes:
     document, today, sent_before = file.hospital.document, file.hospital.today, _was_sent_before_today(tx, file)
     entries = store.load(tx)
     typed = typed_details(tx, _with_blanks(entries, file.reading), CLEARED_BY_A_BLANK)
-    explained = questions.keys_asked_about(tx, Kind.BOOKED_BUT_DIED, Kind.UNPLANNED_OPERATION)
+    explained = questions.keys_asked_about(tx, *DEATHS, Kind.UNPLANNED_OPERATION)
     state = ListState(entries, document, today, bookings, questions.settled_ids(tx), sent_before, typed, explained)
     changes = reconcile(state, file.reading, mode)
     if late := _made_overdue(changes, file.hospital):
@@ -121,7 +123,7 @@ def carry_out(
     if changes.large_removals and not confirm_removals:
         raise Conflict(
             "This would remove more than a fifth of a specialty, so nothing was imported. "
-            "If the file is complete, send it again with confirm_removals=true.",
+            "If the file is right, send it again with confirm_removals=true.",
             [
                 Fault(f"{name} would lose {removed:,} of its {listed:,} patients")
                 for name, removed, listed in changes.large_removals
@@ -175,9 +177,8 @@ def _store(tx: Tx, file: ListFile, changes: Changes) -> None:
     if skipped:
         text = f"{note} skipped rows with faults, whose patients may be missing or out of date: {some(skipped, 200)}."
         changes.questions.append(Question(Kind.FILE, text, detail=file.digest))
-    by_procedure, present_name = file.reading.separate_by == "procedure", file.hospital.document.present_name
-    news = News(changes.confirmed, changes.dead, file.reading.fields, by_procedure, present_name)
-    questions.ask(tx, changes.questions, today, news)
+    drop_answered(tx, file.reading, changes, file.hospital.document.present_name)
+    questions.ask(tx, [*changes.in_reserve, *changes.questions], today)
     record(tx, Happening("import", number, note, "imported", after=summary, note=" ".join(remarks)))
 
 

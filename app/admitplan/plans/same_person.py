@@ -15,6 +15,7 @@ from admitplan.plans.models import Plan, PlanLine
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import OPEN, Entry, Status, period_in_words
 from admitplan.waitlist.models import EntryRow
+from admitplan.waitlist.removals import says_operated
 
 
 class Clash(NamedTuple):
@@ -54,15 +55,20 @@ def _clashes(tx: Tx, plan: Plan) -> list[Clash]:
 
 def _between(tx: Tx, plan: Plan, entry: Entry, on: date | None, other: Entry, is_here: bool) -> Iterator[Clash]:
     week, other_day = (plan.week, None) if is_here else _operation(tx, other)
-    if week == plan.week:
-        text = f"Patient {entry.patient_id} has two operations in the week of {day(week)}"
+    both, recover = sorted((entry.key, other.key)), "Check that there is time to recover between the two."
+    if week and abs(week - plan.week) <= timedelta(weeks=1):
+        # Where a file gave no day, the entry ended on the day of the import.
+        if other.status == Status.REMOVED:
+            text = f"had an operation in {other.specialty} on or before {day(other_day)}, by a file. {recover}"
+        elif week == plan.week:
+            text = f"has two operations in the week of {day(week)}: in {other.specialty}, and this one in "
+            text += f"{entry.specialty}."
+        else:
+            when = f"on {day(other_day)}" if other_day else f"in the week of {day(week)}"
+            text = f"has another operation {when}. {recover}"
         yield Clash(
-            "twice-in-a-week", entry, f"{text}: in {other.specialty}, and this one in {entry.specialty}.", other.key
+            "twice-in-a-week" if week == plan.week else "soon-after", entry, f"Patient {entry.patient_id} {text}", both
         )
-    elif week and abs(week - plan.week) == timedelta(weeks=1):
-        when = f"on {day(other_day)}" if other_day else f"in the week of {day(week)}"
-        text = f"Patient {entry.patient_id} has another operation {when}."
-        yield Clash("soon-after", entry, f"{text} Check that there is time to recover between the two.", other.key)
     # A file has a row for each entry, so what it says of one is meant for that one alone.
     typed = (period for period in other.periods if period.source == "planner")
     days = [on] if on else days_of(plan.week)
@@ -70,11 +76,13 @@ def _between(tx: Tx, plan: Plan, entry: Entry, on: date | None, other: Entry, is
     if is_free and (away := next((one for one in typed if any(map(one.covers, days))), None)):
         when = day(on) if on else f"the week of {day(plan.week)}"
         text = f"Patient {entry.patient_id} is planned for {when}, but their other entry, in {other.specialty}, is"
-        yield Clash("other-entry-away", entry, f"{text} {period_in_words(away)}.", away[:2])
+        yield Clash("other-entry-away", entry, f"{text} {period_in_words(away)}.", (entry.key, away[:2]))
 
 
 def _operation(tx: Tx, entry: Entry) -> tuple[date | None, date | None]:
     """The week and the day for which an entry is booked, or in which it was treated, as far as they are known."""
+    if entry.ended_on and says_operated(entry.removal_reason):
+        return monday_of(entry.ended_on), entry.ended_on
     if entry.status not in (Status.BOOKED, Status.TREATED):
         return None, None
     plan = store.get(tx, entry.plan_id) if entry.plan_id else None

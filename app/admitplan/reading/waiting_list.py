@@ -9,7 +9,7 @@ from admitplan.hospital.document import HospitalDocument
 from admitplan.reading.fhir.requests import read_requests
 from admitplan.reading.formats.json_text import is_json
 from admitplan.reading.lists.digits import UrgencyDigits
-from admitplan.reading.lists.doubles import Row, settle_doubles
+from admitplan.reading.lists.doubles import Row, Sharers, settle_doubles
 from admitplan.reading.lists.row_reader import RowReader
 from admitplan.reading.lists.unread_columns import warn_of_unread_columns
 from admitplan.reading.mappings import NO_MAPPINGS, Mappings
@@ -21,7 +21,12 @@ from admitplan.reading.values.statuses import match_status
 
 
 def read_list(
-    content: bytes, hospital: HospitalDocument, *, today: date, mappings: Mappings = NO_MAPPINGS
+    content: bytes,
+    hospital: HospitalDocument,
+    *,
+    today: date,
+    mappings: Mappings = NO_MAPPINGS,
+    known_sharers: Sharers = (),
 ) -> ListReading:
     """Faults in the table are returned. A file that is no table, or too large, raises a refusal."""
     names = HospitalNames(hospital, mappings)
@@ -34,7 +39,7 @@ def read_list(
     reader = RowReader(table, names, mappings, today, mappings.date_order or hospital.date_order)
     reading = start_reading(ListReading, table, reader.dates.values())
     reading.is_partial, reading.identifier_systems, reading.separate_by = is_partial, systems, mappings.separate_by
-    open_rows = _collect_rows(reading, table, reader)
+    open_rows = _collect_rows(reading, table, reader, known_sharers)
     names.report_unknown(reading)
     digits.report(reading)
     warn_of_unread_columns(reading, table, open_rows)
@@ -56,7 +61,7 @@ def read_list(
     return reading
 
 
-def _collect_rows(reading: ListReading, table: Table, reader: RowReader) -> dict[int, ListRow]:
+def _collect_rows(reading: ListReading, table: Table, reader: RowReader, known_sharers: Sharers) -> dict[int, ListRow]:
     """Account for every row. Returns the open entries by their index in the table."""
     rows: dict[int, Row] = {}
     faulty: list[RowCells] = []
@@ -65,7 +70,7 @@ def _collect_rows(reading: ListReading, table: Table, reader: RowReader) -> dict
             rows[index] = row
         else:
             faulty.append(cells)
-    doubles = settle_doubles(rows, reading.separate_by)
+    doubles = settle_doubles(rows, reading.separate_by, known_sharers)
     open_rows, differ_elsewhere = {}, []
     for index, row in rows.items():
         if index in doubles.faults:

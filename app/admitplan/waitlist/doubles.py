@@ -27,6 +27,11 @@ def stored_doubles(tx: Tx) -> list[tuple[Entry, Entry]]:
     return list(dict.fromkeys(found))
 
 
+def entry_id_sharers(tx: Tx) -> set[tuple[str, str]]:
+    """Each person and entry id, by their `id_key`, where that id is stored under somebody else too."""
+    return {(entry.person, id_key(entry.entry_id)) for entry in _sharing(tx, EntryRow.entry_id, _MOST_SHARERS)}
+
+
 def outliving(tx: Tx) -> list[tuple[Entry, Entry]]:
     """Each open entry of a person who has another that was removed as dead, after that one."""
     is_ended = EntryRow.status == Status.REMOVED

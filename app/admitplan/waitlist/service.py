@@ -9,16 +9,29 @@ from admitplan.basics import wording
 from admitplan.basics.errors import BadInput, Conflict, NotFound
 from admitplan.basics.identity import id_key
 from admitplan.basics.periods import Period, suspensions
+from admitplan.basics.weeks import monday_of
 from admitplan.db.database import Tx
 from admitplan.hospital.versions import current_hospital
 from admitplan.waitlist import questions, store
-from admitplan.waitlist.entry import OPEN, UNBOOKED, Entry, Status, is_death, is_not_before, not_before, where_booked
+from admitplan.waitlist.entry import (
+    DIED,
+    OPEN,
+    UNBOOKED,
+    Entry,
+    Status,
+    is_death,
+    is_not_before,
+    not_before,
+    where_booked,
+)
 from admitplan.waitlist.inputs import Details, EntryEdit, NewEntry, Removal, Resumption, Suspension
 from admitplan.waitlist.limits import regraded
 from admitplan.waitlist.models import EntryRow
 from admitplan.waitlist.names import exact_names
 from admitplan.waitlist.new_entries import DETAILS, new_entry
 from admitplan.waitlist.questions import Kind, Question
+from admitplan.waitlist.removals import NO_LONGER_WAITING, said_by_file
+from admitplan.waitlist.updates import as_an_old_row, with_availability
 
 
 def find(tx: Tx, patient_id: str, entry_id: str | None = None) -> Entry:
@@ -55,7 +68,7 @@ def add(tx: Tx, new: NewEntry) -> Entry:
                 "A new listing must be dated after that, or have its own entry id",
             )
     _check_dates(entry, new, hospital.today)
-    return store.add(tx, [entry])[0]
+    return with_rows_asked_about(tx, store.add(tx, [entry])[0])
 
 
 def require_alive(entries: Sequence[Entry]) -> None:
@@ -86,7 +99,7 @@ def edit(tx: Tx, entry: Entry, edit: EntryEdit) -> Entry:
         changed = changed.booked_elsewhere_for(edit.booked_for) if edit.booked_for else changed.unbooked(today)
     changed = regraded(entry, changed.as_of(today), hospital.document, today)
     _check_dates(changed, edit, today)
-    return _save(tx, "changed", entry, changed, edit.note)
+    return with_rows_asked_about(tx, _save(tx, "changed", entry, changed, edit.note))
 
 
 def suspend(tx: Tx, entry: Entry, suspension: Suspension) -> Entry:
@@ -141,28 +154,53 @@ def restore(tx: Tx, entry: Entry, *, with_its_date: bool = True) -> Entry:
     if entry.status in OPEN or entry.plan_id:
         raise Conflict(f"Patient {entry.patient_id} is {entry.status}, so there is no removal to undo.")
     restore_other_entries(tx, entry)
-    return _restored(tx, entry) if with_its_date else _save(tx, "restored", entry, reopened(tx, entry))
+    return _restored(tx, entry, with_its_date=with_its_date)
 
 
 def restore_other_entries(tx: Tx, entry: Entry) -> None:
     """Those that ended with this one's death."""
     for other in store.of_person(tx, entry.patient_id) if is_death(entry.removal_reason) else []:
+        questions.forget_about(tx, other, *questions.DEATHS)
         if other.key != entry.key and is_death(other.removal_reason):
             _restored(tx, other)
 
 
-def _restored(tx: Tx, entry: Entry) -> Entry:
+def deny_death(tx: Tx, entry: Entry, reported_on: date) -> None:
+    """Put back the person's entries that the same report removed."""
+    for other in store.of_person(tx, entry.patient_id):
+        if other.removal_reason == DIED and (other.ended_on or date.min) >= reported_on:
+            _restored(tx, other)
+
+
+def _restored(tx: Tx, entry: Entry, *, with_its_date: bool = True) -> Entry:
     """A date in the hospital's own system still stands. A place in one of our plans may have been given away."""
     today, back = current_hospital(tx).today, reopened(tx, entry)
     removal = next((event for event in reversed(store.history(tx, entry.key)) if event.action == "removed"), None)
-    before = (removal and removal.before) or {}
-    if before.get("booked_for") and (day := date.fromisoformat(before["booked_for"])) >= today:
-        back = back.booked_elsewhere_for(day)
-    elif before.get("plan_id") and not before.get("booked_for") and is_death(entry.removal_reason):
-        text = f"Patient {entry.patient_id} lost their booking in {entry.specialty} when they were recorded as dead."
+    before, reason = (removal and removal.before) or {}, entry.removal_reason or ""
+    had_date = date.fromisoformat(before["booked_for"]) if before.get("booked_for") else None
+    if with_its_date and had_date and had_date >= today:
+        back = back.booked_elsewhere_for(had_date)
+    back = with_rows_asked_about(tx, _save(tx, "restored", entry, back))
+    # Any other removal of a booked patient is an outcome, which they know of.
+    was_unasked = is_death(reason) or said_by_file(reason) or reason == NO_LONGER_WAITING
+    if before.get("plan_id") and was_unasked and back.status in UNBOOKED and (had_date or today) >= today:
+        how = "recorded as dead" if is_death(reason) else "removed"
+        text = f"Patient {entry.patient_id} lost their booking in {entry.specialty} when they were {how}."
         lost = Question(Kind.LOST_DATE, f"{text} Book them again, or tell them.", back, detail=str(entry.ended_on))
         questions.ask(tx, [lost], today)
-    return _save(tx, "restored", entry, back)
+    return back
+
+
+def with_rows_asked_about(tx: Tx, entry: Entry) -> Entry:
+    """Listing somebody by hand answers a file's question about their row. What the row knew must not go with it."""
+    today, after = current_hospital(tx).today, entry
+    for row in questions.take_rows_for(tx, entry):
+        after = with_availability(after, row, *as_an_old_row(after, row, today))
+        # An earlier date is the one that was given up.
+        is_later = row.booked_for and monday_of(row.booked_for) > (entry.unbooked_from or date.min)
+        if row.booked_for and after.status in UNBOOKED and (is_later or row.booked_for >= today):
+            after = after.booked_elsewhere_for(row.booked_for)
+    return _save(tx, "changed", entry, after, "From the file's row that was in question")
 
 
 def reopened(tx: Tx, entry: Entry) -> Entry:

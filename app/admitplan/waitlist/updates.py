@@ -42,6 +42,8 @@ class FileFacts:
     sent_before: bool = False
     # By key, the details that a person entered. The hospital's own system may not know them, so a blank leaves them.
     typed: Mapping[int, Collection[str]] = field(default_factory=dict)
+    # The list's own export has one status and one date for a patient, whatever else keeps them away.
+    is_export: bool = False
 
 
 def blanked(entry: Entry, row: ListRow, fields: Collection[str]) -> list[str]:
@@ -56,7 +58,7 @@ def blanked(entry: Entry, row: ListRow, fields: Collection[str]) -> list[str]:
 
 
 def updated_entry(entry: Entry, row: ListRow, file: FileFacts, kept: Collection[Period] = ()) -> Entry:
-    """`kept` has the suspensions that a planner has chosen to keep, whatever a file says."""
+    """`kept` has the periods that stay, whatever the row says."""
     keeps_group = row.urgency_is_fallback and entry.specialty == row.specialty
     # Most rows of a weekly extract say nothing new.
     said = {} if details_of(row) == details_of(entry) else _new_details(entry, row, file)
@@ -64,6 +66,12 @@ def updated_entry(entry: Entry, row: ListRow, file: FileFacts, kept: Collection[
     if said or listing != (entry.specialty, entry.urgency, entry.listed_on):
         entry = entry._replace(specialty=listing[0], urgency=listing[1], listed_on=listing[2], **said)
     return with_availability(entry, row, file, kept)
+
+
+def as_an_old_row(entry: Entry, row: ListRow, today: date) -> tuple[FileFacts, list[Period]]:
+    """One that a question kept may be weeks old, so it undoes nothing of a planner's, or that could be newer."""
+    kept = [one for one in entry.periods if row.status is None or one.source in ("planner", "undated booking")]
+    return FileFacts(today, sent_before=True), kept
 
 
 def _new_details(entry: Entry, row: ListRow, file: FileFacts) -> dict[str, Any]:
@@ -80,10 +88,11 @@ def _new_details(entry: Entry, row: ListRow, file: FileFacts) -> dict[str, Any]:
 def with_availability(entry: Entry, row: ListRow, file: FileFacts, kept: Collection[Period] = ()) -> Entry:
     today = file.today
     if entry.periods or row.periods or row.available_from or row.status not in (None, "waiting"):
-        entry = _with_dated_periods(entry, row, today)
+        entry = _with_dated_periods(entry, row, today, kept)
         entry = _suspended(entry, row, file) if row.status == "suspended" else _not_suspended(entry, row, file, kept)
-        ended = [UNDATED_BOOKING, *[AWAITING_PRE_OP] * (row.status == "waiting")]
-        periods = [period for period in entry.periods if period not in ended]
+        ended = [UNDATED_BOOKING] * (row.status == "waiting" or not file.is_export)
+        ended += [AWAITING_PRE_OP] * (row.status == "waiting")
+        periods = [period for period in entry.periods if period in kept or period not in ended]
         entry = entry.with_periods([*periods, *[AWAITING_PRE_OP] * (row.status == "unready")], today)
     total, counted = row.not_ready_days, entry.stopped_days(today)
     # An old file knows nothing of the days since it was first sent.
@@ -92,7 +101,7 @@ def with_availability(entry: Entry, row: ListRow, file: FileFacts, kept: Collect
     return entry
 
 
-def _with_dated_periods(entry: Entry, row: ListRow, today: date) -> Entry:
+def _with_dated_periods(entry: Entry, row: ListRow, today: date, kept: Collection[Period]) -> Entry:
     """A file may show only the latest of a patient's periods, so one that it no longer shows is not called off."""
     stored = {period[:3] for period in entry.periods}
     new = [period for period in row.periods or () if period[:3] not in stored]
@@ -101,7 +110,7 @@ def _with_dated_periods(entry: Entry, row: ListRow, today: date) -> Entry:
     entry = entry.with_periods([*others, *new], today)
     if row.periods is None or row.status == "suspended":
         return entry
-    shown = {period[:3] for period in row.periods}
+    shown = {period[:3] for period in (*row.periods, *kept)}
     endless = [p for p in entry.periods if p.source == "file" and not p.available_from and p[:3] not in shown]
     return entry.with_ended(endless, today, today)
 
@@ -135,7 +144,8 @@ def _not_suspended(entry: Entry, row: ListRow, file: FileFacts, kept: Collection
         and period[:3] not in shown
     ]
     entry = entry.with_ended(ending, min(back or today, today), today)
-    if "available_from" not in file.fields or (back and back in [period.available_from for period in entry.periods]):
+    is_known = (file.is_export and back == entry.available_from) or any(back == period.end for period in entry.periods)
+    if "available_from" not in file.fields or is_known:
         return entry
     others = [period for period in entry.periods if not (is_not_before(period) and period.source == "file")]
     return entry.with_periods([*others, not_before(back, "file")] if back else others, today)

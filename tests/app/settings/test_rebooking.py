@@ -144,7 +144,8 @@ def test_a_week_that_new_settings_overfill_goes_on_blaming_them_and_not_the_plan
     document, path = api.get("/hospital"), f"/plans/{plan['id']}"
     document["specialties"][0]["blocks"][0]["hours"] = 1
     api.put("/hospital", document)
-    told = "The session of Mon 21 Dec, OR 1, 08:30 is booked past its ceiling, because the settings changed after approval."
+    why = "because the settings changed after approval"
+    told = f"The session of Mon 21 Dec, OR 1, 08:30 is booked past its ceiling, {why}."
     assert told in api.get(path)["warnings"]
     api.post(f"{path}/unbook", {"patient_id": "U1"})
     assert [warning for warning in api.get(path)["warnings"] if " past its " in warning] == [told]

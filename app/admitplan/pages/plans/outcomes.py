@@ -18,6 +18,7 @@ from admitplan.pages.imports.uploads import FORM_LIMIT, take_upload
 from admitplan.pages.plans.views import render_plan
 from admitplan.plans import store
 from admitplan.plans.booking import outcomes, theatre_log
+from admitplan.plans.decisions.closing import in_doubt
 from admitplan.plans.inputs import EntryResult
 from admitplan.plans.models import SETTLED
 from admitplan.plans.week.lines import Line
@@ -72,7 +73,7 @@ def outcomes_page(visit: Planner, plan_id: Id, tab: Note = "") -> Response:
         groups=[group for group in groups if group.tab == tab],
         tab=tab,
         left=left,
-        doubts=outcomes.in_doubt(visit.tx, plan),
+        doubts=in_doubt(visit.tx, plan),
         choices=CHOICES,
         boxes=_boxes,
     )
@@ -83,7 +84,7 @@ def outcomes_page(visit: Planner, plan_id: Id, tab: Note = "") -> Response:
 def record_outcomes(visit: Planner, plan_id: Id, tab: Note = "") -> Response:
     plan, form = store.get(visit.tx, plan_id), visit.form
     groups = [group for group in _groups(store.admitted_lines(visit.tx, plan)) if group.tab == tab]
-    doubts, results, faults, skipped = outcomes.in_doubt(visit.tx, plan), [], [], []
+    doubts, results, faults, skipped = in_doubt(visit.tx, plan), [], [], []
     for group, line in ((one, line) for one in groups for line in one.lines if f"shown-{line.key}" in form):
         typed = {name: form.get(f"{name}-{line.key}", "").strip() for name in _BOXES}
         has_figures = typed["minutes"] or typed["sicu_nights"] or typed["operated_on"]
@@ -132,9 +133,7 @@ def preview_or_read_log(visit: Planner, plan_id: Id) -> Response:
             return redirect(visit, f"/plans/{plan_id}/outcomes", notice)
         visit.refusal = BadInput.at("skip_faults", "Correct the rows with faults, or tick this to go on without them")
     questions = upload.questions(log, document, "log_columns")
-    return render_plan(
-        visit, plan, "plans/theatre_log.html", found=found, doubts=outcomes.in_doubt(visit.tx, plan), **questions
-    )
+    return render_plan(visit, plan, "plans/theatre_log.html", found=found, doubts=in_doubt(visit.tx, plan), **questions)
 
 
 @router.post("/plans/{plan_id}/close")

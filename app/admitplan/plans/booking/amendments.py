@@ -55,7 +55,7 @@ def amend(
         elif entry.plan_id != plan.id or entry.status != Status.BOOKED:
             raise Conflict(f"Patient {entry.patient_id} is not booked in this plan.")
         if change.action == "exclude":
-            if cause == "schedule" or (cause == "planner" and week.lines[entry.key].was_told):
+            if cause == "schedule" or (cause == "planner" and approval.who_was_told(tx, [week.lines[entry.key]])):
                 to_tell.append(week.lines[entry.key])
             approval.unbook(tx, plan, [entry], note)
             week.drop(entry.key, Reason.SESSIONS_FULL if cause == "schedule" else Reason.EXCLUDED, note)

@@ -16,7 +16,7 @@ from admitplan.plans.booking import amendments
 from admitplan.plans.inputs import Declining
 from admitplan.plans.models import SETTLED, Plan, PlanLine
 from admitplan.plans.status import require_status
-from admitplan.plans.week.lines import DECLINED, Line, Offer
+from admitplan.plans.week.lines import DECLINED, TOLD, Line, Offer
 from admitplan.waitlist import questions
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import OPEN, Entry
@@ -52,7 +52,7 @@ def record_offer(tx: Tx, plan: Plan, entry: Entry, offer: Offer, note: str = "")
     line = _booked_line(tx, plan, entry)
     store.replace_lines(tx, plan, [line], [line._replace(offer=offer, offer_at=clock.now(), offer_by=tx.actor)])
     waitlist.remark(tx, offer, entry, note)
-    if offer in ("offered", "accepted"):
+    if offer in TOLD:
         questions.forget_about(tx, entry, Kind.LOST_DATE)
 
 

@@ -10,22 +10,19 @@ from admitplan.basics import clock, wording
 from admitplan.basics.errors import BadInput, Conflict, Fault
 from admitplan.basics.identity import id_key
 from admitplan.basics.periods import Period
-from admitplan.basics.weeks import days_of
 from admitplan.basics.wording import some
 from admitplan.db.base import JsonObject
 from admitplan.db.database import Tx
 from admitplan.hospital.versions import Hospital, current_hospital
 from admitplan.plans import live, store
-from admitplan.plans.booking import amendments, approval
+from admitplan.plans.booking import amendments
 from admitplan.plans.inputs import EntryResult, Outcomes
 from admitplan.plans.models import SETTLED, Cancellation, Plan, Stage
 from admitplan.plans.status import require_status
 from admitplan.plans.week.lines import Line
-from admitplan.waitlist import questions
 from admitplan.waitlist import service as entries
 from admitplan.waitlist import store as waitlist
-from admitplan.waitlist.entry import UNBOOKED, Entry, Status, is_death, period_in_words
-from admitplan.waitlist.questions import SURELY_NOT_COMING, Kind, Question
+from admitplan.waitlist.entry import UNBOOKED, Entry, Status, is_death
 
 # The hospital's own doing, for which the patient is owed a new date.
 _BY_THE_HOSPITAL = ("no time", "no bed")
@@ -70,7 +67,8 @@ def record(tx: Tx, plan: Plan, results: Sequence[EntryResult], *, any_time: bool
     if plan.stage == Stage.CLOSED and results:
         corrected = [lines[result.key].patient_id for result in results]
         store.log(tx, plan, "outcomes corrected", after={"patient_ids": corrected})
-    if any(is_death(result.reason) for result in results) or any(is_death(ln.outcome_reason) for ln in admitted):
+    was_settled = {line.key for line in admitted if line.outcome}
+    if any(is_death(result.reason) or result.key in was_settled for result in results):
         amendments.follow_list(tx)
 
 
@@ -87,60 +85,12 @@ def close(tx: Tx, plan: Plan) -> None:
     )
 
 
-def record_and_close(tx: Tx, plan: Plan, outcomes: Outcomes, revision: int | None = None) -> None:
-    """Everybody who is not named, and has no outcome yet, is recorded as treated."""
-    require_status(tx, plan, "approved", "record its outcomes")
-    approval.require_revision(plan, revision)
-    lines = store.admitted_lines(tx, plan)
-    results = _named_results(outcomes, lines)
-    rest = {line.key for line in lines if line.is_booked and line.key not in results}
-    doubts = {key: why for key, why in in_doubt(tx, plan, surely=True).items() if key in rest}
-    record(
-        tx, plan, [*results.values(), *(EntryResult(key=key, outcome="treated") for key in sorted(rest))], any_time=True
-    )
-    close(tx, plan)
-    asked = [_treated_in_doubt(waitlist.get(tx, key), why) for key, why in doubts.items()]
-    questions.ask(tx, asked, current_hospital(tx).today)
-
-
 def correct_to_cancelled(tx: Tx, plan: Plan, entry: Entry, note: str) -> None:
     """Put back a patient who was recorded as treated by mistake, and would otherwise miss their operation."""
     if entry.plan_id != plan.id or entry.status != Status.TREATED:
         raise Conflict(f"Patient {entry.patient_id} is not recorded as treated in this plan.")
     record(tx, plan, [EntryResult(key=entry.key, outcome="cancelled", note=note)], any_time=True)
     store.log(tx, plan, "corrected", after={"patient_id": entry.patient_id, "outcome": "cancelled"}, note=note)
-
-
-def in_doubt(tx: Tx, plan: Plan, *, surely: bool = False) -> dict[int, str]:
-    """Those who must not become treated by default, each with why."""
-    lines = {line.key: line for line in store.admitted_lines(tx, plan) if line.is_booked}
-    away = {
-        entry.key: why
-        for entry in live.booked_in(tx, plan)
-        if (why := why_away(entry, plan.week, lines[entry.key].day))
-    }
-    asked = {
-        row.key: row.text
-        for row, _ in questions.open_questions(tx)
-        if (row.kind in SURELY_NOT_COMING if surely else row.kind != Kind.LOST_DATE)
-    }
-    return away | {key: text for key, text in asked.items() if key in lines and key}
-
-
-def why_away(entry: Entry, week: date, day: date | None) -> str | None:
-    """A suspension in force counts for an earlier booking too: it may be why that did not go ahead."""
-    day = day or entry.booked_for
-    days = [day] if day else days_of(week)
-    period = next(
-        (
-            p
-            for p in entry.periods
-            if any(map(p.covers, days)) or (p.stops_clock and p.source != "planner" and not p.available_from)
-        ),
-        None,
-    )
-    when = wording.day(day) if day else f"the week of {wording.day(week)}"
-    return f"Patient {entry.patient_id} is booked for {when}, but is {period_in_words(period)}." if period else None
 
 
 def _require_past(plan: Plan, line: Line, result: EntryResult, today: date) -> None:
@@ -178,6 +128,7 @@ def _not_treated(tx: Tx, plan: Plan, line: Line, entry: Entry, result: EntryResu
     why = "Did not attend" if result.outcome == "did-not-attend" else (result.reason or "").capitalize()
     action: waitlist.Action = "suspended" if result.outcome == "suspended" else "cancelled"
     waitlist.save(tx, action, [(entry, back)], result.note or why)
+    entries.with_rows_asked_about(tx, back)
 
 
 def _surgeon_of(plan: Plan, line: Line) -> str | None:
@@ -222,7 +173,7 @@ def _taken_back(tx: Tx, plan: Plan, line: Line, entry: Entry, today: date) -> En
     return back
 
 
-def _named_results(outcomes: Outcomes, lines: Sequence[Line]) -> dict[int, EntryResult]:
+def named_results(outcomes: Outcomes, lines: Sequence[Line]) -> dict[int, EntryResult]:
     named: list[tuple[str, JsonObject]] = [
         *((patient_id, {"outcome": "cancelled"}) for patient_id in dict.fromkeys(outcomes.cancelled)),
         *((one.patient_id, {"outcome": "removed", "reason": one.reason}) for one in outcomes.removed),
@@ -250,8 +201,3 @@ def _named_results(outcomes: Outcomes, lines: Sequence[Line]) -> dict[int, Entry
         for line in lines
         if line.key in results and results[line.key].outcome != line.outcome
     }
-
-
-def _treated_in_doubt(entry: Entry, why: str) -> Question:
-    text = f"Patient {entry.patient_id} was recorded as treated with the rest of their week, while this was open: {why}"
-    return Question(Kind.TREATED_IN_DOUBT, text, entry)

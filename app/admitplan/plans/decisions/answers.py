@@ -3,15 +3,11 @@
 from collections.abc import Collection
 from datetime import date
 
-from sqlalchemy import select
-
 from admitplan.basics.errors import BadInput, Conflict, NotFound
 from admitplan.basics.weeks import monday_of
 from admitplan.db.database import Tx
 from admitplan.events.log import Happening, record
-from admitplan.events.models import Event
 from admitplan.hospital.versions import current_hospital
-from admitplan.imports import doubts
 from admitplan.plans import store
 from admitplan.plans.booking import amendments, outcomes
 from admitplan.plans.decisions.kinds import KINDS, LEAVE
@@ -24,7 +20,7 @@ from admitplan.reading import ListRow
 from admitplan.waitlist import questions, service
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.entry import DIED, OPEN, Entry, Status
-from admitplan.waitlist.questions import Kind
+from admitplan.waitlist.questions import DEATHS, Kind
 from admitplan.waitlist.removals import NO_LONGER_WAITING, OPERATED, said_by_file
 from admitplan.waitlist.updates import UNDATED_BOOKING
 
@@ -49,6 +45,8 @@ def settle(tx: Tx, ids: Collection[str], answer: str, note: str = "") -> list[De
         # An earlier answer's death has ended all of that person's entries.
         if answer != LEAVE and entry and not (answer == "remove" and entry.status == Status.REMOVED):
             _act(tx, decision, entry, answer, note or f"Decided: {labels[answer]}")
+        elif answer == LEAVE and entry and decision.kind in DEATHS and decision.since:
+            service.deny_death(tx, entry, decision.since)
         if answer in _REMEMBERED:
             questions.leave(tx, decision.id, decision.kind, decision.entry and decision.entry.key, today)
         else:
@@ -59,6 +57,8 @@ def settle(tx: Tx, ids: Collection[str], answer: str, note: str = "") -> list[De
             tx,
             Happening("decision", decision.entry.key if decision.entry else 0, about, "settled", after=said, note=note),
         )
+    # One answer may have answered others, which must not open again later.
+    questions.ask(tx, [], today)
     amendments.follow_list(tx)
     return decisions
 
@@ -72,21 +72,24 @@ def _act(tx: Tx, decision: Decision, entry: Entry, answer: str, note: str) -> No
         raise Conflict(f"Patient {entry.patient_id} has since been {entry.status}.")
     if answer == "put-back" and entry.status != Status.TREATED:
         raise Conflict(f"Patient {entry.patient_id} is {entry.status} now, and no longer recorded as treated.")
-    if answer == "move" and decision.kind in _MOVES and _has_moved(tx, entry, decision):
+    # Two rows may each be taken for one entry. Moving it to both would lose the first.
+    if answer == "move" and questions.is_overtaken(tx, decision.id):
         raise Conflict(
             f"Patient {entry.patient_id}'s entry has changed since this was asked, and is now for "
             f"{', '.join(filter(None, [entry.specialty, entry.procedure]))}. Add the row as a second operation, or "
             "edit the entry and leave the row out."
         )
+    if answer == "move" and decision.kind in _MOVES:
+        questions.mark_overtaken(tx, entry, _MOVES)
     match answer:
         case "remove" | "remove-double":
-            service.take_off(tx, out_of_plan(tx, entry, note), _removal_reason(decision), note)
+            service.take_off(tx, entry, _removal_reason(decision), note)
         case "unbook":
             unbooked(tx, entry, note)
         case "put-back":
-            _put_back(tx, entry, row, note)
+            _put_back(tx, entry, note)
         case "treated" if _is_still_to_come(tx, decision):
-            service.take_off(tx, out_of_plan(tx, entry, note), OPERATED, note)
+            service.take_off(tx, entry, OPERATED, note)
         case "treated" if decision.kind in (Kind.BOOKED_BUT_GONE, Kind.BOOKED_BUT_ABSENT) and entry.plan_id:
             outcomes.record(tx, store.get(tx, entry.plan_id), [EntryResult(key=entry.key, outcome="treated")])
         case "treated":
@@ -100,18 +103,16 @@ def _act(tx: Tx, decision: Decision, entry: Entry, answer: str, note: str) -> No
             apply_row(tx, entry, row, answer, note)
 
 
-def _put_back(tx: Tx, entry: Entry, row: ListRow | None, note: str) -> None:
+def _put_back(tx: Tx, entry: Entry, note: str) -> None:
     if entry.plan_id:
         outcomes.correct_to_cancelled(tx, store.get(tx, entry.plan_id), entry, note)
     else:
-        waitlist.save(tx, "cancelled", [(entry, service.reopened(tx, entry))], note)
-    if row and row.booked_for and doubts.is_booked_again(row, entry):
-        back = waitlist.get(tx, entry.key)
-        waitlist.save(tx, "booked", [(back, back.booked_elsewhere_for(row.booked_for))], note)
+        waitlist.save(tx, "cancelled", [(entry, back := service.reopened(tx, entry))], note)
+        service.with_rows_asked_about(tx, back)
 
 
 def _removal_reason(decision: Decision) -> str:
-    if decision.kind in (Kind.BOOKED_BUT_DIED, "died"):
+    if decision.kind in DEATHS:
         return DIED
     return "listed twice" if decision.other else said_by_file(decision.text) or NO_LONGER_WAITING
 
@@ -122,15 +123,6 @@ def _is_still_to_come(tx: Tx, decision: Decision) -> bool:
         return False
     week, day = our_bookings(tx).get(decision.entry.key, (None, decision.entry.booked_for))
     return (day or week or date.min) > current_hospital(tx).today
-
-
-def _has_moved(tx: Tx, entry: Entry, decision: Decision) -> bool:
-    """Two rows may each be taken for one entry. Moving it to both would lose the first."""
-    zone, moves = current_hospital(tx).document.zone, [KINDS[kind][1]["move"] for kind in _MOVES]
-    return any(
-        (event.after or {}).get("answer") in moves and event.at.astimezone(zone).date() >= (decision.since or date.min)
-        for event in tx.scalars(select(Event).where(Event.subject == "decision", Event.subject_id == entry.key))
-    )
 
 
 def _treated(tx: Tx, entry: Entry, row: ListRow | None, note: str) -> None:

@@ -14,7 +14,7 @@ _NOTED = {LEAVE: "Noted"}
 # For each kind: its heading, and the label of each answer.
 KINDS: dict[str, tuple[str, dict[str, str]]] = {
     Kind.BOOKED_BUT_DIED: ("Booked, but has died", {"remove": "Unbook and remove", LEAVE: "The file is wrong"}),
-    "died": ("Has died, but is still listed", {"remove": "Remove this entry too", LEAVE: "Keep it"}),
+    Kind.DIED: ("Has died, but is still listed", {"remove": "Remove them", LEAVE: "Keep them on the list"}),
     "booked-but-away": ("Booked, but cannot come", {"unbook": "Unbook", LEAVE: "Still coming"}),
     "other-entry-away": ("Booked, but away by their other entry", {"unbook": "Unbook", LEAVE: "Still coming"}),
     "twice-in-a-week": ("Two operations in one week", {"unbook": "Unbook this one", LEAVE: "Both go ahead"}),

@@ -6,13 +6,12 @@ from datetime import date, timedelta
 
 from sqlalchemy import func, select
 
-from admitplan.basics.weeks import monday_of, next_monday
+from admitplan.basics.weeks import days_of, monday_of, next_monday
 from admitplan.basics.wording import day, number, some
 from admitplan.db.database import Tx
 from admitplan.events.models import Event
 from admitplan.hospital.versions import Hospital, find_hospital, hospital_at
 from admitplan.plans import store
-from admitplan.plans.booking.outcomes import why_away
 from admitplan.plans.horizon import weeks_from
 from admitplan.plans.live import our_bookings
 from admitplan.plans.models import Plan, Stage
@@ -23,16 +22,17 @@ from admitplan.reading import ListRow
 from admitplan.waitlist import questions
 from admitplan.waitlist import store as waitlist
 from admitplan.waitlist.doubles import outliving, stored_doubles
-from admitplan.waitlist.entry import UNBOOKED, Booking, Entry, Status, is_death, is_for
+from admitplan.waitlist.entry import OPEN, UNBOOKED, Booking, Entry, Status, is_death, is_for, period_in_words
 from admitplan.waitlist.models import EntryRow, QuestionRow
-from admitplan.waitlist.questions import Kind, question_id
+from admitplan.waitlist.questions import DEATHS, Kind, question_id
 
 _FRESH_FOR = timedelta(weeks=1)
 # The questions that speak of a booking, and the kind that each becomes without one.
 _ONCE_UNBOOKED: dict[str, str] = {
-    Kind.BOOKED_BUT_DIED: "died",
+    Kind.BOOKED_BUT_DIED: Kind.DIED,
     Kind.BOOKED_BUT_GONE: Kind.MAYBE_GONE,
     Kind.BOOKED_BUT_ABSENT: Kind.MAYBE_GONE,
+    Kind.DONE_IN_FILE: Kind.MAYBE_GONE,
     Kind.OTHER_DATE: Kind.OTHER_DATE,
 }
 
@@ -48,10 +48,12 @@ class Decision:
     row: ListRow | None = None
     plan_id: int | None = None
     since: date | None = None
+    # A death bears on all of the person's entries.
+    further_keys: tuple[int, ...] = ()
 
     @property
     def keys(self) -> set[int]:
-        return {entry.key for entry in (self.entry, self.other) if entry}
+        return {entry.key for entry in (self.entry, self.other) if entry} | {*self.further_keys}
 
 
 def open_decisions(tx: Tx) -> list[Decision]:
@@ -59,12 +61,12 @@ def open_decisions(tx: Tx) -> list[Decision]:
     if hospital is None:
         return []
     plans = {plan.id: plan for plan in store.awaiting_outcomes(tx)}
-    asked = [_asked(row, entry) for row, entry in questions.open_questions(tx)]
+    asked = [_asked(tx, row, entry) for row, entry in questions.open_questions(tx)]
     if any(one.kind == Kind.OTHER_DATE for one in asked):
         asked = _without_agreed_dates(asked, our_bookings(tx))
     seen = [
         *tx.while_unchanged("doubles", tx.scalar(select(func.max(Event.id))), lambda: list(_doubles(tx))),
-        *_booked_but_away(tx, plans),
+        *_booked_but_away(tx, plans, hospital.today),
         *(decision for plan in plans.values() for decision in _other_entries(tx, plan)),
         *_passed_dates(tx, hospital.today),
         *(decision for plan in plans.values() for decision in _cuts(tx, hospital, plan)),
@@ -72,10 +74,9 @@ def open_decisions(tx: Tx) -> list[Decision]:
         *_stale_list(tx, hospital),
     ]
     settled = questions.settled_ids(tx) if seen else set()
-    found = [*(decision for decision in seen if decision.id not in settled), *asked]
+    seen = _without(Kind.DIED, [decision for decision in seen if decision.id not in settled], _may_be_dead(asked))
     # Nobody is to ring a patient who may have died.
-    dead = {one.entry.person for one in found if one.entry and one.kind in ("died", Kind.BOOKED_BUT_DIED)}
-    return [one for one in found if not (one.kind == Kind.LOST_DATE and one.entry and one.entry.person in dead)]
+    return _without(Kind.LOST_DATE, [*seen, *asked], _may_be_dead([*seen, *asked]))
 
 
 def decisions_about(tx: Tx, plan: Plan, admitted: set[int]) -> list[Decision]:
@@ -102,13 +103,24 @@ def holiday_id(week: date) -> str:
     return question_id(HOLIDAY, week)
 
 
-def _asked(question: QuestionRow, entry: Entry | None) -> Decision:
+def _may_be_dead(decisions: list[Decision]) -> set[str]:
+    return {one.entry.person for one in decisions if one.entry and one.kind in DEATHS}
+
+
+def _without(kind: Kind, decisions: list[Decision], persons: set[str]) -> list[Decision]:
+    return [one for one in decisions if not (one.kind == kind and one.entry and one.entry.person in persons)]
+
+
+def _asked(tx: Tx, question: QuestionRow, entry: Entry | None) -> Decision:
     kind, text = question.kind, question.text
     if entry and kind in _ONCE_UNBOOKED and questions.standing(entry) != question.standing:
-        kind = _ONCE_UNBOOKED[kind] if entry.status in UNBOOKED else kind
-        text += " Their booking has changed since this was asked."
+        still_booked = Kind.BOOKED_BUT_GONE if kind == Kind.DONE_IN_FILE else kind
+        kind = _ONCE_UNBOOKED[kind] if entry.status in UNBOOKED else still_booked
+        text += " Their booking has changed since."
     row = questions.row_of(question) if question.row else None
-    return Decision(question.id, kind, text, entry, None, row, entry and entry.plan_id, question.raised_on)
+    own = waitlist.of_person(tx, entry.patient_id) if entry and kind in DEATHS else []
+    keys = tuple(one.key for one in own if one.status in OPEN)
+    return Decision(question.id, kind, text, entry, None, row, entry and entry.plan_id, question.raised_on, keys)
 
 
 def _without_agreed_dates(asked: list[Decision], bookings: Mapping[int, Booking]) -> list[Decision]:
@@ -122,7 +134,7 @@ def _without_agreed_dates(asked: list[Decision], bookings: Mapping[int, Booking]
 def _other_entries(tx: Tx, plan: Plan) -> Iterator[Decision]:
     for kind, entry, text, detail in clashes(tx, plan):
         if kind != "soon-after":
-            yield Decision(question_id(kind, plan.id, entry.key, detail), kind, text, entry, plan_id=plan.id)
+            yield Decision(question_id(kind, plan.id, detail), kind, text, entry, plan_id=plan.id)
 
 
 def _doubles(tx: Tx) -> Iterator[Decision]:
@@ -136,16 +148,27 @@ def _doubles(tx: Tx) -> Iterator[Decision]:
     for dead, entry in outliving(tx):
         how = "as dead" if is_death(dead.removal_reason) else f"for a death ({dead.removal_reason})"
         text = f"Patient {described(entry)} has another entry that was removed {how} on {day(dead.ended_on)}."
-        yield Decision(question_id("died", dead.key, entry.key), "died", text, entry, plan_id=entry.plan_id)
+        yield Decision(question_id(Kind.DIED, dead.key, entry.key), Kind.DIED, text, entry, plan_id=entry.plan_id)
 
 
-def _booked_but_away(tx: Tx, plans: dict[int, Plan]) -> Iterator[Decision]:
+def _booked_but_away(tx: Tx, plans: dict[int, Plan], today: date) -> Iterator[Decision]:
     entries = waitlist.load(tx, EntryRow.status == Status.BOOKED, EntryRow.periods.is_not(None))
     bookings = our_bookings(tx) if entries else {}
     for entry in entries:
         week = plans[entry.plan_id].week if entry.plan_id else monday_of(entry.booked_for or date.min)
-        if why := why_away(entry, week, bookings.get(entry.key, (week, None))[1]):
+        if why := _why_away(entry, week, bookings.get(entry.key, (week, None))[1] or entry.booked_for, today):
             yield Decision(question_id("away", entry.key, why), "booked-but-away", why, entry, plan_id=entry.plan_id)
+
+
+def _why_away(entry: Entry, week: date, on: date | None, today: date) -> str | None:
+    """A file's suspension in force counts for an earlier booking too: it may be why that did not go ahead."""
+    days = [on] if on else days_of(week)
+    for period in entry.periods:
+        is_endless = period.stops_clock and period.source != "planner" and not period.available_from
+        if any(map(period.covers, days)) or (is_endless and period.covers(today)):
+            when = day(on) if on else f"the week of {day(week)}"
+            return f"Patient {entry.patient_id} is booked for {when}, but is {period_in_words(period)}."
+    return None
 
 
 def _passed_dates(tx: Tx, today: date) -> Iterator[Decision]:

@@ -1,14 +1,13 @@
 """Applying a file's row once a planner has said what it is about."""
 
 from dataclasses import replace
-from datetime import date
 
 from admitplan.basics.errors import Conflict
 from admitplan.basics.identity import id_key
-from admitplan.basics.periods import Period
 from admitplan.db.database import Tx
 from admitplan.hospital.versions import current_hospital
 from admitplan.imports import doubts
+from admitplan.imports.booked import NewsOfBooked
 from admitplan.plans import store
 from admitplan.plans.booking import amendments, approval
 from admitplan.plans.decisions.listing import double_id
@@ -21,7 +20,7 @@ from admitplan.waitlist.entry import OPEN, UNBOOKED, Entry, Status, is_for
 from admitplan.waitlist.limits import regraded
 from admitplan.waitlist.names import exact_names
 from admitplan.waitlist.new_entries import derived_entry_id, new_entry
-from admitplan.waitlist.updates import FileFacts, updated_entry, with_availability
+from admitplan.waitlist.updates import FileFacts, as_an_old_row, updated_entry, with_availability
 
 _ASKED_DETAILS = ("urgency", "urgency_from", "treat_by", "procedure", "surgeon", "needs_sicu")
 
@@ -70,14 +69,9 @@ def take_details(tx: Tx, entry: Entry, row: ListRow, note: str) -> None:
         amendments.follow_details(tx, store.get(tx, entry.plan_id), entry, note)
 
 
-def _as_an_old_row(entry: Entry, today: date) -> tuple[FileFacts, list[Period]]:
-    """It may be weeks old by now, so it undoes no later not-ready days, and no suspension of a planner's."""
-    return FileFacts(today, sent_before=True), [period for period in entry.periods if period.source == "planner"]
-
-
 def _take_row(tx: Tx, entry: Entry, row: ListRow, note: str) -> None:
     hospital = current_hospital(tx)
-    after = updated_entry(entry, row, *_as_an_old_row(entry, hospital.today))
+    after = updated_entry(entry, row, *as_an_old_row(entry, row, hospital.today))
     after = regraded(entry, after, hospital.document, hospital.today)
     if row.booked_for and (entry.status in UNBOOKED or entry.booked_elsewhere):
         after = after.booked_elsewhere_for(row.booked_for)
@@ -96,13 +90,17 @@ def _restored(tx: Tx, entry: Entry, row: ListRow, note: str) -> Entry:
 
 
 def _after_merging(tx: Tx, entry: Entry, row: ListRow, note: str) -> None:
-    """The row may say that they cannot come, or that they wait although the entry has ended."""
-    today = current_hospital(tx).today
+    """The row may have other details, or say that they cannot come, or that they wait although the entry has ended."""
+    hospital = current_hospital(tx)
+    today = hospital.today
     if booking := our_bookings(tx).get(entry.key):
-        after = with_availability(entry, row, *_as_an_old_row(entry, today))
+        as_old, news = as_an_old_row(entry, row, today), NewsOfBooked(hospital.document, today)
+        after = with_availability(entry, row, *as_old)
         waitlist.save(tx, "changed", [(entry, after)], note)
+        news.note(entry, after, updated_entry(entry, row, *as_old), row, booking)
         if row.booked_for and not is_for(booking, row.booked_for):
-            questions.ask(tx, [doubts.other_date(row, after, *booking)], today)
+            news.questions.append(doubts.other_date(row, after, *booking))
+        questions.ask(tx, news.questions, today)
     elif entry.status in OPEN:
         _take_row(tx, entry, row, note)
     elif entry.status == Status.REMOVED:
@@ -149,7 +147,7 @@ def out_of_plan(tx: Tx, entry: Entry, note: str, *, tell: bool = False) -> Entry
     if not entry.plan_id:
         return unbooked(tx, entry, note)
     plan = store.get(tx, entry.plan_id)
-    told = [line for line in store.lines_with(tx, plan, key=entry.key) if tell and line.was_told]
+    told = approval.who_was_told(tx, store.lines_with(tx, plan, key=entry.key)) if tell else []
     approval.unbook(tx, plan, [entry], note)
     approval.ask_to_tell(tx, plan, told, note)
     return waitlist.get(tx, entry.key)

@@ -12,6 +12,7 @@ from admitplan.plans.week.candidates import Candidate
 from admitplan.plans.week.model import Model
 
 Offer = Literal["to offer", "offered", "accepted", "not reached"]
+TOLD = ("offered", "accepted")
 # How the note begins of an override that a patient's decline made.
 DECLINED = "Declined the offer"
 
@@ -135,7 +136,7 @@ class Line(NamedTuple):
 
     @property
     def was_told(self) -> bool:
-        return self.offer in ("offered", "accepted")
+        return self.offer in TOLD
 
     def placed(self, slot: Slot, position: int) -> "Line":
         return self._replace(day=slot.date, room=slot.room, start=slot.start, position=position)

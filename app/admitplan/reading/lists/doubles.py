@@ -1,6 +1,6 @@
 """The rows of one file against each other: one person, or one entry, on several lines."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, fields, replace
 from itertools import product
 
@@ -14,6 +14,8 @@ from admitplan.reading.values.identifiers import names_one_entry
 from admitplan.reading.values.names import procedures_differ
 
 Row = ListRow | NotWaiting
+# The persons who are on the list under one entry id already, each with that id, by their `id_key`.
+Sharers = Collection[tuple[str, str]]
 # One person's waiting rows, each with its index, by entry id. Only those with none can be several.
 _Entries = dict[str, list[tuple[int, ListRow]]]
 _COMPARED = [one.name for one in fields(ListRow) if one.name not in ("line", "patient_id", "entry_id", "is_pooled")]
@@ -36,7 +38,7 @@ class Doubles:
     could_be_more: bool = False
 
 
-def settle_doubles(rows: dict[int, Row], separate_by: SeparateBy) -> Doubles:
+def settle_doubles(rows: dict[int, Row], separate_by: SeparateBy, known_sharers: Sharers) -> Doubles:
     """Changes `rows`, so that a person has one spelling, and a death ends all their entries."""
     doubles = Doubles()
     people: dict[str, list[int]] = {}
@@ -48,7 +50,7 @@ def settle_doubles(rows: dict[int, Row], separate_by: SeparateBy) -> Doubles:
             _end_with_death(rows, indexes, doubles)
             entries = _distinct_entries(rows, indexes, doubles, separate_by)
             _find_contradictions(rows, indexes, entries, doubles, separate_by)
-    _find_shared_entry_ids(rows, people, doubles)
+    _find_shared_entry_ids(rows, people, doubles, known_sharers)
     _find_lost_zeros(rows, people, doubles)
     return doubles
 
@@ -149,7 +151,9 @@ def _is_same_entry(row: ListRow, over: NotWaiting, separate_by: SeparateBy) -> b
     return is_alike and not _are_separate(row, over, separate_by)
 
 
-def _find_shared_entry_ids(rows: dict[int, Row], people: dict[str, list[int]], doubles: Doubles) -> None:
+def _find_shared_entry_ids(
+    rows: dict[int, Row], people: dict[str, list[int]], doubles: Doubles, known: Sharers
+) -> None:
     holders: dict[str, dict[str, int]] = {}
     for person, indexes in people.items():
         for index in indexes:
@@ -162,7 +166,8 @@ def _find_shared_entry_ids(rows: dict[int, Row], people: dict[str, list[int]], d
     for indexes in shared:
         own = [rows[index] for index in indexes]
         entry_id = own[0].entry_id or ""
-        if not any(isinstance(row, ListRow) for row in own):
+        is_known = all((id_key(row.patient_id or ""), id_key(entry_id)) in known for row in own)
+        if is_known or not any(isinstance(row, ListRow) for row in own):
             continue
         are_twins = len(own) == 2 and (own[0].specialty, own[0].listed_on) == (own[1].specialty, own[1].listed_on)
         if (

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from admitplan.basics.fields import MAX_IDENTIFIER_LENGTH
-from admitplan.basics.identity import id_key
+from admitplan.basics.identity import may_be_one
 from admitplan.reading.cells import Unreadable, is_null, quoted
 from admitplan.reading.date_forms import read_date
 
@@ -34,7 +34,7 @@ def entry_ids_agree(given: str | None, stored: str) -> bool:
     """Whether a row with the one entry id could be about an entry with the other."""
     if not (given and stored):
         return True
-    return id_key(given) == id_key(stored) or (is_derived(stored) and not is_derived(given))
+    return may_be_one(given, stored) or (is_derived(stored) and not is_derived(given))
 
 
 class IdColumn:
