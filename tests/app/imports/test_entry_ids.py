@@ -1,6 +1,5 @@
 """Entry ids that are damaged or shared, and the list's own export."""
 
-
 import pytest
 
 from tests.support.bookings import planned_unasked

@@ -1,7 +1,5 @@
 """Operations that only a file or the theatre log knows of, and doubts that are open when a week is closed."""
 
-
-
 from tests.support.bookings import at, kinds, planned_unasked, record, told
 from tests.support.hospitals import MONDAY, WEDNESDAY, patient
 from tests.support.installs import NEXT_WEEK

@@ -1,6 +1,5 @@
 """A booked date, as the patient and the hospital's own system know it."""
 
-
 import pytest
 
 from tests.support.bookings import accept, at, change, coming, kinds

@@ -1,6 +1,5 @@
 """A file's row that a question keeps: nothing that it knew is lost, and it undoes nothing newer."""
 
-
 import pytest
 
 from tests.support.bookings import at, kinds, planned_unasked
