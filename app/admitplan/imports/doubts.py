@@ -139,6 +139,14 @@ def died(entry: Entry, row: NotWaiting) -> Question:
     return Question(Kind.DIED, text, entry, detail=str(row.ended_on))
 
 
+def unread(row: NotWaiting) -> Question:
+    text = (
+        f"{_listed(row)}. That row is not read while another has them as dead. Until the hospital's system is "
+        "corrected, add or change that entry by hand."
+    )
+    return Question(Kind.FILE, text, detail=text)
+
+
 def booked_but_absent(entry: Entry, booking: Booking | None, today: date) -> Question:
     week, planned = booking or (None, entry.booked_for)
     when = day(planned) if planned else f"the week of {day(week)}"
@@ -169,5 +177,5 @@ def _in_the_file(reason: str) -> str:
     return reason if reason.startswith("the file says") else f"in the file: {reason}"
 
 
-def _listed(row: ListRow) -> str:
+def _listed(row: ListRow | NotWaiting) -> str:
     return f"The file has patient {row.patient_id} waiting for {row.specialty}, listed on {day(row.listed_on)}"

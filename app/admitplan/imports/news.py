@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 from sqlalchemy import select
 
@@ -11,7 +12,7 @@ from admitplan.imports.changes import Changes
 from admitplan.reading import ListReading, ListRow, NotWaiting
 from admitplan.reading.values.identifiers import entry_ids_agree
 from admitplan.reading.values.names import procedures_differ
-from admitplan.waitlist.models import QuestionRow
+from admitplan.waitlist.models import EntryRow, QuestionRow
 from admitplan.waitlist.questions import ABOUT_A_ROW, DEATHS, Kind, Question, row_of
 
 _LEAVING = (Kind.MAYBE_GONE, Kind.BOOKED_BUT_GONE, Kind.BOOKED_BUT_ABSENT, Kind.DONE_IN_FILE)
@@ -21,10 +22,14 @@ _UNTIL_A_LATER_FILE = (*_LEAVING, Kind.UNDATED_BOOKING, Kind.BOOKED_BUT_CHANGED,
 
 def drop_answered(tx: Tx, reading: ListReading, changes: Changes, present_name: Callable[[str], str]) -> None:
     news = _News(reading, changes, present_name)
+    reported = select(QuestionRow.id, EntryRow.patient_id).join(EntryRow).where(QuestionRow.kind.in_(DEATHS))
+    maybe_dead = {name: id_key(patient_id) for name, patient_id in tx.execute(reported)}
     for old in tx.scalars(select(QuestionRow)).all():
         if old.id in news.asked:
             continue
-        if news.answers(old):
+        if old.id in maybe_dead:
+            _follow_death(tx, old, maybe_dead[old.id], news)
+        elif news.answers(old):
             tx.delete(old)
         elif old.kind in ABOUT_A_ROW and old.row and old.row.get("status") == "waiting" and news.speaks_of(old.key):
             # That word ends a suspension, and must not end one that is newer than the row.
@@ -32,10 +37,22 @@ def drop_answered(tx: Tx, reading: ListReading, changes: Changes, present_name: 
     tx.flush()
 
 
+def _follow_death(tx: Tx, old: QuestionRow, person: str, news: "_News") -> None:
+    """Only a person takes back a death. Once the files agree with them, the next report is a new one."""
+    if old.is_settled and person in news.alive:
+        tx.delete(old)
+    elif not old.is_settled and (anew := news.deaths.get(person)) and not tx.get(QuestionRow, anew):
+        # The same death, with another date.
+        old.id = anew
+        tx.flush()
+
+
 class _News:
     def __init__(self, reading: ListReading, changes: Changes, present_name: Callable[[str], str]) -> None:
         self._reading, self._changes, self._present_name = reading, changes, present_name
-        self.asked = {question.id for question in (*changes.questions, *changes.in_reserve)}
+        raised = (*changes.questions, *changes.in_reserve)
+        self.asked = {question.id for question in raised}
+        self.deaths = {one.entry.person: one.id for one in raised if one.entry and one.kind in DEATHS}
         self._about: dict[int | None, list[Question]] = defaultdict(list)
         for question in changes.questions:
             self._about[question.entry and question.entry.key].append(question)
@@ -44,24 +61,26 @@ class _News:
             if row.kind in ("treated", "removed"):
                 self._gone[id_key(row.patient_id or "")].append(row)
 
+    @cached_property
+    def alive(self) -> set[str]:
+        waiting = {id_key(row.patient_id) for row in self._reading.rows} if not self._changes.is_export else set()
+        return waiting - {id_key(row.patient_id or "") for row in self._reading.not_waiting if row.died}
+
     def speaks_of(self, key: int | None) -> bool:
         return key in self._changes.confirmed or any(one.kind not in ABOUT_A_ROW for one in self._about.get(key, ()))
 
     def answers(self, old: QuestionRow) -> bool:
-        row, anew, is_waiting = row_of(old) if old.row else None, self._about.get(old.key, ()), self._is_waiting(old)
+        row, anew = row_of(old) if old.row else None, self._about.get(old.key, ())
         if old.kind in ABOUT_A_ROW and row:
             return self._has_left(row) or any(self._corrects(row, one.row) for one in anew if one.kind == old.kind)
-        if old.kind in DEATHS:
-            # Only a person takes back a death. Once the files agree with them, the next report is a new one.
-            return old.is_settled and is_waiting
+        if old.kind == Kind.DONE_IN_FILE and any(one.kind == Kind.TREATED_BUT_WAITING for one in anew):
+            return True
         if old.kind not in _UNTIL_A_LATER_FILE or not all(self._reading.fields & one for one in _columns(old, row)):
             return False
         # An absence says less than a reason for leaving, and replaces none.
         successors = _LEAVING if old.kind in (Kind.MAYBE_GONE, Kind.BOOKED_BUT_ABSENT) else (old.kind,)
-        return is_waiting or (not old.is_settled and any(one.kind in successors for one in anew))
-
-    def _is_waiting(self, old: QuestionRow) -> bool:
-        return old.key in self._changes.confirmed
+        is_replaced = not old.is_settled and any(one.kind in successors for one in anew)
+        return is_replaced or old.key in self._changes.confirmed
 
     def _has_left(self, earlier: ListRow) -> bool:
         person = id_key(earlier.patient_id)

@@ -17,6 +17,7 @@ from admitplan.imports.changes import Absence, Changes, LargeRemoval, Mode, Outc
 from admitplan.imports.matching import NOT_WAITING, WAITING, Match, StoredEntries, Verdict
 from admitplan.reading import ListReading, ListRow, NotWaiting
 from admitplan.reading.cells import Unreadable
+from admitplan.reading.results import DIED_BY_ANOTHER_ROW
 from admitplan.reading.values.identifiers import is_derived
 from admitplan.waitlist.entry import DIED, OPEN, UNBOOKED, Booking, Entry, Status, is_death, is_for, where_booked
 from admitplan.waitlist.limits import regraded
@@ -25,7 +26,7 @@ from admitplan.waitlist.questions import Kind, Question
 from admitplan.waitlist.removals import ABSENT, found_operated, left_unexplained
 from admitplan.waitlist.updates import UNDATED_BOOKING, FileFacts, describe_change, updated_entry, with_availability
 
-# A file that has all of these is the service's own export, and says nothing of what the patient system knows.
+# A file that has all of these is the service's own export.
 _EXPORTED = {"patient_id", "entry_id", "status", "available_from", "not_ready_days", "expected_minutes", "sicu_days"}
 # An extract that still has a treated patient waiting after this long is not merely late.
 _LONGEST_LAG = timedelta(weeks=4)
@@ -64,8 +65,8 @@ class _Reconciler:
     def __init__(self, state: ListState, reading: ListReading, mode: Mode) -> None:
         self._state, self._reading, self._mode, self._today = state, reading, mode, state.today
         self._stored = StoredEntries(state.entries, state.document.present_name, reading.separate_by == "procedure")
-        self._changes = Changes(mode, faults=list(reading.faults))
         self._is_export = {column.label for column in reading.columns} >= _EXPORTED
+        self._changes = Changes(mode, self._is_export, faults=list(reading.faults))
         self._file = FileFacts(state.today, reading.fields, state.sent_before, state.typed, self._is_export)
         self._is_extract = mode == "full-list" and not self._is_export
         self._dead = {id_key(row.patient_id or ""): row for row in reading.not_waiting if row.died}
@@ -303,15 +304,18 @@ class _Reconciler:
             self._doubt(entry, doubts.unsure_row(row))
         if own and doubts.died(own[0], row).id in self._state.settled:
             changes.warnings.append(f"The file has patient {row.patient_id} as dead. As decided, they stay listed.")
+            unread = (one for one in self._reading.not_waiting if one.reason == DIED_BY_ANOTHER_ROW)
+            changes.questions += [doubts.unread(one) for one in unread if id_key(one.patient_id or "") == own[0].person]
             return
-        changes.dead.add(id_key(row.patient_id or ""))
         booked = [entry for entry in own if entry.key in self._state.bookings]
         changes.removed += [Absence(entry, DIED) for entry in own if entry not in booked]
         unexplained = [entry for entry in everyone if left_unexplained(entry)]
         changes.explained += [(entry, entry._replace(removal_reason=DIED)) for entry in unexplained]
         if booked:
             self._stays_booked(doubts.booked_but_died(booked[0], self._state.bookings[booked[0].key], row))
-        elif everyone and not (own or unexplained or any(is_death(entry.removal_reason) for entry in everyone)):
+            return
+        changes.dead.add(id_key(row.patient_id or ""))
+        if everyone and not (own or unexplained or any(is_death(entry.removal_reason) for entry in everyone)):
             changes.in_reserve.append(doubts.died(everyone[-1], row))
 
     def _gone(self, entry: Entry, row: NotWaiting) -> None:

@@ -82,9 +82,19 @@ def working_week(tx: Tx, plan: Plan, count: BedCount | None = None, *, admitted_
 
     `admitted_only` is enough to tell what would fit, but not to change the week.
     """
-    is_draft, around = plan.stage == Stage.DRAFT, store.surroundings_of(plan)
-    hospital = hospital_at(tx, plan.hospital_version) if is_draft else current_hospital(tx)
-    model = Model(hospital.document)
+    hospital = hospital_at(tx, plan.hospital_version) if plan.stage == Stage.DRAFT else current_hospital(tx)
+    week = _week_under(tx, plan, hospital, count, admitted_only)
+    if hospital.version != plan.hospital_version:
+        stored, week.load = week.load, week.projected()
+        if passed := passed_by_settings(stored, week.load, plan.warnings):
+            # A patient's longer operation may have done it.
+            as_approved = _week_under(tx, plan, hospital_at(tx, plan.hospital_version), count, admitted_only=True)
+            week.passed_by_settings = passed & passed_by_settings(as_approved.projected(), week.load, plan.warnings)
+    return week
+
+
+def _week_under(tx: Tx, plan: Plan, hospital: Hospital, count: BedCount | None, admitted_only: bool) -> WorkingWeek:
+    is_draft, around, model = plan.stage == Stage.DRAFT, store.surroundings_of(plan), Model(hospital.document)
     stays = around.stays if is_draft else stays_around(tx, model, plan.week)
     frame = WeekFrame(model, plan.week, around.model_copy(update={"stays": stays, "count": count or around.count}))
     named = select(PlanLine.key).where(PlanLine.plan_id == plan.id, *[PlanLine.admitted] * admitted_only)
@@ -97,11 +107,7 @@ def working_week(tx: Tx, plan: Plan, count: BedCount | None = None, *, admitted_
     else:
         lines = store.lines_of(tx, plan)
     load = WeekLoad.model_validate(plan.projection)
-    week = WorkingWeek(frame, plan.policy, lines, candidates, store.overrides_of(plan), load, hospital.today)
-    if hospital.version != plan.hospital_version:
-        week.load = week.projected()
-        week.passed_by_settings = passed_by_settings(load, week.load, plan.warnings)
-    return week
+    return WorkingWeek(frame, plan.policy, lines, candidates, store.overrides_of(plan), load, hospital.today)
 
 
 def save_working_week(tx: Tx, plan: Plan, week: WorkingWeek) -> None:

@@ -1,8 +1,8 @@
 """Questions about entries that only a person can answer. Each is kept until it is settled, or its entry moves on."""
 
 import hashlib
-from collections.abc import Collection, Iterable
-from datetime import date
+from collections.abc import Collection, Sequence
+from datetime import date, timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from sqlalchemy import delete, exists, or_, select, update
 from sqlalchemy.orm import aliased
 
 from admitplan.basics.fields import name_key
-from admitplan.basics.identity import bare_key, id_key
+from admitplan.basics.identity import bare_key, id_key, may_be_one
 from admitplan.db.bulk import insert_rows
 from admitplan.db.database import Tx
 from admitplan.reading import ListRow
@@ -69,6 +69,8 @@ _IN_RESERVE = {
     Status.TREATED: SURELY_NOT_COMING,
     Status.REMOVED: (*DEATHS, Kind.OTHER_DATE, Kind.UNPLANNED_OPERATION, Kind.SUSPENSION_ENDED),
 }
+# Every operation that a file reports leaves a question in reserve, in case the outcome is corrected. Not for ever.
+_CORRECTED_WITHIN = timedelta(weeks=8)
 # In place of a question's standing, once its entry has been moved for another row.
 _OVERTAKEN = "moved"
 
@@ -127,22 +129,30 @@ def open_questions(tx: Tx) -> list[tuple[QuestionRow, Entry | None]]:
     asked_about = EntryRow.key.in_(asked.with_only_columns(QuestionRow.key).correlate(None))
     entries: dict[int | None, Entry] = {entry.key: entry for entry in store.load(tx, asked_about)} if rows else {}
     pairs = ((row, _subject(tx, row, entries[row.key]) if row.key else None) for row in rows)
-    return [(row, entry) for row, entry in pairs if entry is None or _still_holds(tx, row, entry)]
+    said = {row.id: row_of(row) for row in rows if row.kind in ABOUT_A_ROW and row.key}
+    listed = store.of_persons(tx, [row.patient_id for row in said.values()])
+    answered = {name for name, row in said.items() if any(_lists(own, row) for own in listed[id_key(row.patient_id)])}
+    return [(row, entry) for row, entry in pairs if row.id not in answered and (not entry or _still_holds(row, entry))]
 
 
 def row_of(question: QuestionRow) -> ListRow:
     return _ROW.validate_python(question.row)
 
 
-def ask(tx: Tx, questions: Iterable[Question], today: date) -> None:
+def ask(tx: Tx, questions: Sequence[Question], today: date) -> None:
     """Keep those that are new, and drop those that have lapsed."""
     is_in_reserve = or_(*((EntryRow.status == s) & QuestionRow.kind.in_(kinds) for s, kinds in _IN_RESERVE.items()))
-    in_reserve = tx.scalars(select(QuestionRow).join(EntryRow).where(~QuestionRow.is_settled, is_in_reserve)).all()
-    kept = {row.id: row for row, _ in open_questions(tx)} | {row.id: row for row in in_reserve}
-    for row in tx.scalars(select(QuestionRow).where(~QuestionRow.is_settled)).all():
-        if row.id not in kept:
-            tx.delete(row)
+    was_lately_treated = (EntryRow.status == Status.TREATED) & (EntryRow.ended_on > today - _CORRECTED_WITHIN)
+    is_in_reserve |= was_lately_treated & (QuestionRow.kind == Kind.DONE_IN_FILE)
+    in_reserve = select(QuestionRow.id).join(EntryRow).where(~QuestionRow.is_settled, is_in_reserve)
+    kept = {row.id for row, _ in open_questions(tx)} | set(tx.scalars(in_reserve))
+    for lapsed in set(tx.scalars(select(QuestionRow.id).where(~QuestionRow.is_settled))) - kept:
+        tx.delete(tx.get(QuestionRow, lapsed))
     tx.flush()
+    # One query, where a file repeats thousands.
+    stored = (
+        {row.id: row for row in tx.scalars(select(QuestionRow).where(~QuestionRow.is_settled))} if questions else {}
+    )
     settled, rows = settled_ids(tx), []
     for name, question in {question.id: question for question in questions}.items():
         said = _ROW.dump_python(question.row, mode="json", exclude_defaults=True) if question.row else None
@@ -151,7 +161,7 @@ def ask(tx: Tx, questions: Iterable[Question], today: date) -> None:
         if name in kept:
             changed = {"text": question.text, "row": said} | (about if question.kind in DEATHS else {})
             for field, value in changed.items():
-                setattr(kept[name], field, value)
+                setattr(stored[name], field, value)
         elif name not in settled:
             rows.append({"id": name, "text": question.text, "row": said, **about})
     if rows:
@@ -162,9 +172,10 @@ def keys_asked_about(tx: Tx, *kinds: Kind) -> set[int]:
     return {entry.key for row, entry in open_questions(tx) if entry and row.kind in kinds}
 
 
-def keys_that_lost_their_date(tx: Tx) -> set[int | None]:
+def keys_that_lost_their_date(tx: Tx, booked: Sequence[Entry]) -> set[int]:
     """In the hospital's own system, whether or not a planner has since said that they are still coming."""
-    return set(tx.scalars(select(QuestionRow.key).where(QuestionRow.kind == Kind.DATE_GONE)))
+    asked = set(tx.scalars(select(QuestionRow.id).where(QuestionRow.kind == Kind.DATE_GONE)))
+    return {one.key for one in booked if Question(Kind.DATE_GONE, "", one, detail=str(one.booked_for)).id in asked}
 
 
 def take_rows_for(tx: Tx, entry: Entry) -> list[ListRow]:
@@ -172,7 +183,11 @@ def take_rows_for(tx: Tx, entry: Entry) -> list[ListRow]:
     asked = select(QuestionRow).where(~QuestionRow.is_settled, QuestionRow.kind.in_(ABOUT_A_ROW))
     own_keys = select(EntryRow.key).where(EntryRow.person == bare_key(entry.patient_id))
     related = asked.where(QuestionRow.key.in_(own_keys) | (QuestionRow.kind == Kind.OTHER_ID))
-    answered = [one for one in tx.scalars(related.order_by("raised_on", "id")) if _lists(entry, row_of(one))]
+    answered = [
+        one
+        for one in tx.scalars(related.order_by("raised_on", "id"))
+        if _lists(entry, row_of(one)) or (one.key, one.kind) == (entry.key, Kind.TREATED_BUT_WAITING)
+    ]
     for question in answered:
         forget(tx, question.id)
     return [row_of(question) for question in answered]
@@ -206,22 +221,20 @@ def _subject(tx: Tx, question: QuestionRow, entry: Entry) -> Entry:
     return entry
 
 
-def _still_holds(tx: Tx, question: QuestionRow, entry: Entry) -> bool:
+def _still_holds(question: QuestionRow, entry: Entry) -> bool:
     if question.kind in _ABOUT_A_STANDING:
         return standing(entry) == question.standing
     if question.kind == Kind.DONE_IN_FILE:
         return standing(entry) != question.standing
-    if question.kind not in ABOUT_A_ROW:
-        is_dated = question.kind == Kind.OTHER_DATE and entry.booked_elsewhere
-        return entry.status in OPEN and not (is_dated and entry.booked_for == row_of(question).booked_for)
-    row = row_of(question)
-    return not any(_lists(own, row) for own in store.of_person(tx, row.patient_id))
+    is_dated = question.kind == Kind.OTHER_DATE and entry.booked_elsewhere
+    is_agreed = is_dated and entry.booked_for == row_of(question).booked_for
+    return question.kind in ABOUT_A_ROW or (entry.status in OPEN and not is_agreed)
 
 
 def _lists(entry: Entry, row: ListRow) -> bool:
     return (
         (entry.person, entry.specialty, entry.listed_on) == (id_key(row.patient_id), row.specialty, row.listed_on)
         and entry.status in OPEN
-        and id_key(row.entry_id or entry.entry_id) == id_key(entry.entry_id)
+        and (not row.entry_id or (bool(entry.entry_id) and may_be_one(row.entry_id, entry.entry_id)))
         and bool(row.entry_id or not procedures_differ(row.procedure, entry.procedure))
     )

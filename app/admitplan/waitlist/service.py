@@ -1,15 +1,16 @@
 """The rules for changing one entry."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 
-from sqlalchemy import ColumnElement, and_
+from sqlalchemy import ColumnElement, Date, and_, column, select, table
 
 from admitplan.basics import wording
 from admitplan.basics.errors import BadInput, Conflict, NotFound
 from admitplan.basics.identity import id_key
 from admitplan.basics.periods import Period, suspensions
 from admitplan.basics.weeks import monday_of
+from admitplan.db.base import JsonObject
 from admitplan.db.database import Tx
 from admitplan.hospital.versions import current_hospital
 from admitplan.waitlist import questions, store
@@ -32,6 +33,9 @@ from admitplan.waitlist.new_entries import DETAILS, new_entry
 from admitplan.waitlist.questions import Kind, Question
 from admitplan.waitlist.removals import NO_LONGER_WAITING, said_by_file
 from admitplan.waitlist.updates import as_an_old_row, with_availability
+
+# The plans are a layer above the list, which needs only their weeks.
+_PLANS = table("plans", column("id"), column("week", Date))
 
 
 def find(tx: Tx, patient_id: str, entry_id: str | None = None) -> Entry:
@@ -161,29 +165,47 @@ def restore_other_entries(tx: Tx, entry: Entry) -> None:
     """Those that ended with this one's death."""
     for other in store.of_person(tx, entry.patient_id) if is_death(entry.removal_reason) else []:
         questions.forget_about(tx, other, *questions.DEATHS)
-        if other.key != entry.key and is_death(other.removal_reason):
+        if other.key != entry.key and is_death(other.removal_reason) and not _left_as_before(tx, other):
             _restored(tx, other)
 
 
 def deny_death(tx: Tx, entry: Entry, reported_on: date) -> None:
     """Put back the person's entries that the same report removed."""
     for other in store.of_person(tx, entry.patient_id):
-        if other.removal_reason == DIED and (other.ended_on or date.min) >= reported_on:
+        if (
+            other.removal_reason == DIED
+            and not _left_as_before(tx, other)
+            and (other.ended_on or date.min) >= reported_on
+        ):
             _restored(tx, other)
 
 
+def _left_as_before(tx: Tx, entry: Entry) -> bool:
+    """Where a death only explained an entry that had already left the list, take that back and no more."""
+    reason = _last_removal(tx, entry)[1].get("removal_reason") or entry.removal_reason
+    _save(tx, "changed", entry, entry._replace(removal_reason=reason))
+    return not is_death(reason)
+
+
+def _last_removal(tx: Tx, entry: Entry) -> tuple[JsonObject, JsonObject]:
+    """The entry's state before and after."""
+    event = next((one for one in reversed(store.history(tx, entry.key)) if one.action == "removed"), None)
+    return (event and event.before) or {}, (event and event.after) or {}
+
+
 def _restored(tx: Tx, entry: Entry, *, with_its_date: bool = True) -> Entry:
-    """A date in the hospital's own system still stands. A place in one of our plans may have been given away."""
+    """A date in the hospital's own system stands, unless that system took them off. A place in a plan may be gone."""
     today, back = current_hospital(tx).today, reopened(tx, entry)
-    removal = next((event for event in reversed(store.history(tx, entry.key)) if event.action == "removed"), None)
-    before, reason = (removal and removal.before) or {}, entry.removal_reason or ""
+    before, reason = _last_removal(tx, entry)[0], entry.removal_reason or ""
+    is_off_there = bool(said_by_file(reason)) or reason == NO_LONGER_WAITING
     had_date = date.fromisoformat(before["booked_for"]) if before.get("booked_for") else None
-    if with_its_date and had_date and had_date >= today:
+    if with_its_date and had_date and had_date >= today and (is_death(reason) or not is_off_there):
         back = back.booked_elsewhere_for(had_date)
     back = with_rows_asked_about(tx, _save(tx, "restored", entry, back))
     # Any other removal of a booked patient is an outcome, which they know of.
-    was_unasked = is_death(reason) or said_by_file(reason) or reason == NO_LONGER_WAITING
-    if before.get("plan_id") and was_unasked and back.status in UNBOOKED and (had_date or today) >= today:
+    week = tx.scalar(select(_PLANS.c.week).where(_PLANS.c.id == before.get("plan_id")))
+    last_day = had_date or (week + timedelta(days=6) if week else date.min)
+    if (is_death(reason) or is_off_there) and back.status in UNBOOKED and last_day >= today:
         how = "recorded as dead" if is_death(reason) else "removed"
         text = f"Patient {entry.patient_id} lost their booking in {entry.specialty} when they were {how}."
         lost = Question(Kind.LOST_DATE, f"{text} Book them again, or tell them.", back, detail=str(entry.ended_on))
@@ -212,7 +234,8 @@ def reopened(tx: Tx, entry: Entry) -> Entry:
     except BadInput as refusal:
         raise BadInput(
             f"Patient {entry.patient_id} was listed in {entry.specialty}, {entry.urgency}, which is no longer in the "
-            "settings. An admin can put it back, or you can add them as a new patient with their first listing date.",
+            "settings. An admin can put it back, or you can add them again with their first listing date and a new "
+            "entry id.",
             refusal.faults,
         ) from None
     changed = entry._replace(specialty=specialty, urgency=urgency, ended_on=None, removal_reason=None)

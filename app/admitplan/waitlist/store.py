@@ -1,5 +1,6 @@
 """Loading and saving entries. Every change passes through here, so none goes without its history."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, get_args
 
@@ -33,6 +34,7 @@ Remark = Literal["included", "excluded", "override undone", "moved", "offered", 
 # A plan already allows for a suspension's dates, so their arrival does not make it stale.
 _FORESEEN = ("suspension began", "suspension ended", *get_args(Remark))
 _BOOKKEEPING = ("key", "periods", "counted_days", "review_on", "booked_elsewhere", "unbooked_from")
+_IDS_IN_A_QUERY = 5_000
 
 
 def select_entries() -> Select[Any]:
@@ -57,6 +59,15 @@ def get(tx: Tx, key: int) -> Entry:
 def of_person(tx: Tx, patient_id: str) -> list[Entry]:
     """All their entries, however the id is spelt."""
     return [entry for entry in load(tx, EntryRow.person == bare_key(patient_id)) if entry.person == id_key(patient_id)]
+
+
+def of_persons(tx: Tx, patient_ids: Iterable[str]) -> dict[str, list[Entry]]:
+    """As `of_person`, by each one's `id_key`."""
+    keys, found = sorted(set(map(bare_key, patient_ids))), defaultdict(list)
+    for start in range(0, len(keys), _IDS_IN_A_QUERY):
+        for entry in load(tx, EntryRow.person.in_(keys[start : start + _IDS_IN_A_QUERY])):
+            found[entry.person].append(entry)
+    return found
 
 
 def add(tx: Tx, entries: Iterable[Entry], note: str = "") -> list[Entry]:

@@ -13,6 +13,7 @@ UROLOGY = patient("PX1", "Urology")
 LEFT = patient("PX1", entry_id="left", waited=5)
 RIGHT = patient("PX1", entry_id="right")
 PX1 = {"patient_id": "PX1"}
+DEAD = {"status": "Deceased"}
 
 
 def test_a_death_reported_after_the_week_was_closed_is_not_forgotten(api, weekly, set_time):
@@ -104,3 +105,73 @@ def test_a_death_does_not_lapse_with_the_removal_of_one_entry(api, weekly):
     api.send([RIGHT], "arrivals")
     api.post("/patients/PX1/remove", {"reason": "declined"}, params={"entry_id": "left"})
     assert not planned_unasked(api)
+
+
+def test_a_death_denied_for_an_earlier_entry_does_not_silence_a_later_one(api, weekly, set_time):
+    api.send([ONE])
+    plan = api.approved()
+    api.send([ONE | DEAD])
+    api.settle("booked-but-died", "leave")
+    set_time("2026-12-25 09:00")
+    api.post(at(plan, "/outcomes"), {})
+    set_time("2027-06-04 09:00")
+    later = patient("PX1", "Urology") | {"listed_on": "2027-05-20"}
+    api.send([later | {"status": "waiting"}])
+    set_time("2027-06-11 09:00")
+    api.send([later | DEAD], confirm_removals=True)
+    assert not planned_unasked(api, "2027-06-14")
+
+
+@pytest.mark.parametrize("day", ["2026-12-18", "2026-12-19"])
+def test_a_denied_death_leaves_an_entry_that_had_left_as_it_was(api, weekly, set_time, day):
+    api.send([LEFT, RIGHT])
+    api.approved()
+    api.send([LEFT], confirm_removals=True)
+    set_time(f"{day} 15:00")
+    api.send([LEFT | DEAD])
+    api.settle("booked-but-died", "leave")
+    assert (kinds(api), api.status("PX1", entry_id="right")) == ([], "removed")
+
+
+def test_a_denied_death_does_not_lose_a_row_in_question(api, weekly):
+    api.send([ONE])
+    api.approved()
+    api.send([patient("PX1", "Urology", waited=1)], "arrivals")
+    api.send([ONE | DEAD], "arrivals")
+    api.settle("booked-but-died", "leave")
+    assert kinds(api) == ["other-specialty"]
+
+
+def test_a_denied_death_does_not_keep_a_new_listing_off_the_list_without_a_word(api, weekly):
+    api.send([LEFT])
+    api.approved()
+    api.send([LEFT | DEAD])
+    api.settle("booked-but-died", "leave")
+    api.send([LEFT | DEAD, RIGHT | {"status": "waiting"}])
+    assert any("is not read while another has them as dead" in one["text"] for one in api.decisions())
+
+
+def test_one_death_is_one_decision_when_its_date_comes_later(api, weekly):
+    api.send([ONE])
+    api.approved()
+    api.send([ONE | DEAD | {"date_of_death": ""}])
+    api.send([ONE | DEAD | {"date_of_death": "2026-12-17"}])
+    assert kinds(api) == ["booked-but-died"]
+
+
+def test_denying_a_death_whose_date_came_later_puts_back_what_the_first_report_removed(api, weekly, set_time):
+    api.send([LEFT, RIGHT])
+    api.approved()
+    api.send([LEFT | DEAD], "arrivals", confirm_removals=True)
+    set_time("2026-12-19 09:00")
+    api.send([LEFT | DEAD | {"date_of_death": "2026-12-17"}], "arrivals")
+    api.settle("booked-but-died", "leave")
+    assert (kinds(api), api.status("PX1", entry_id="right")) == ([], "waiting")
+
+
+def test_undoing_a_death_leaves_an_entry_that_had_left_as_it_was(api, weekly):
+    api.send([LEFT, RIGHT])
+    api.send([LEFT], confirm_removals=True)
+    api.send([LEFT | DEAD], confirm_removals=True)
+    api.post("/patients/PX1/restore", params={"entry_id": "left"})
+    assert (kinds(api), api.count("waiting"), api.status("PX1", entry_id="right")) == ([], 1, "removed")

@@ -70,3 +70,13 @@ def test_a_week_is_not_closed_in_silence_over_an_operation_logged_earlier(api, w
     assert kinds(api) == ["unplanned-operation"]
     api.post(at(second, "/outcomes"), {})
     assert kinds(api) == ["treated-in-doubt"]
+
+
+def test_an_operation_that_the_extract_reported_outlasts_closing_and_a_correction(api, weekly, set_time):
+    api.send([ONE])
+    plan = api.approved()
+    set_time("2026-12-25 09:00")
+    api.send([ONE | {"status": "Completed", "operated_on": "2026-12-21"}], "arrivals")
+    api.post(at(plan, "/outcomes"), {})
+    api.post(at(plan, "/outcomes/correct"), PX1)
+    assert not planned_unasked(api)

@@ -2,10 +2,11 @@
 
 import pytest
 
-from tests.support.bookings import accept, at, change, coming, kinds
+from tests.support.bookings import accept, at, change, coming, kinds, planned_unasked
 from tests.support.hospitals import MONDAY, WEDNESDAY, patient
 
 ONE = patient("PX1")
+OTHER = patient("PX2")
 PX1 = {"patient_id": "PX1"}
 
 
@@ -55,3 +56,38 @@ def test_a_move_away_from_the_date_in_the_hospitals_system_is_asked_about(api, l
     assert api.send(api.raw("GET", "/waiting-list/export").content)["questions"] == []
     assert "Which is right?" in api.send([row])["questions"][0]
     assert kinds(api) == ["other-date"]
+
+
+def test_a_restore_does_not_book_a_date_that_the_file_cancelled(api, weekly):
+    api.send([ONE])
+    api.approved()
+    api.send([ONE | {"booked_for": "2026-12-23"}])
+    api.send([ONE | {"booked_for": "", "status": "Cancelled"}])
+    api.settle("booked-but-gone", "remove")
+    api.post("/patients/PX1/restore")
+    assert (api.status("PX1"), kinds(api)) == ("waiting", ["lost-date"])
+
+
+def test_withdrawing_keeps_a_date_entered_since_another_was_lost(api, weekly):
+    api.send([ONE])
+    first = api.approved()
+    api.send([ONE | {"booked_for": "2026-12-23"}])
+    api.send([ONE | {"booked_for": ""}])
+    api.settle("date-gone", "leave")
+    api.post(at(first, "/unbook"), PX1)
+    api.patch("/patients/PX1", {"booked_for": "2027-01-06"})
+    api.post(at(api.approved("2027-01-04"), "/withdraw"))
+    assert not planned_unasked(api)
+
+
+def test_nobody_is_to_be_told_of_a_booking_that_is_long_past(api, weekly, set_time):
+    api.send([ONE, OTHER])
+    plan = api.approved()
+    set_time("2026-12-28 09:00")
+    api.send([OTHER])
+    api.settle("booked-but-absent", "remove")
+    api.post(at(plan, "/outcomes"), {})
+    set_time("2027-03-05 09:00")
+    api.send([ONE])
+    api.settle("removed-but-waiting", "restore")
+    assert kinds(api) == []

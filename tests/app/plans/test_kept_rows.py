@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.bookings import at, kinds, planned_unasked
-from tests.support.hospitals import patient
+from tests.support.hospitals import clinic, patient
 
 ONE = patient("PX1")
 OTHER = patient("PX2")
@@ -103,3 +103,34 @@ def test_a_question_about_a_date_is_not_lost_to_an_absence(api, weekly):
     api.send([OTHER], confirm_removals=True)
     api.send([ONE, OTHER])
     assert not planned_unasked(api)
+
+
+@pytest.mark.parametrize("differs", [{"listed_on": "2026-12-04"}, {"entry_id": "1077"}])
+def test_putting_back_takes_the_date_of_a_row_that_differs_a_little(api, weekly, set_time, differs):
+    row = ONE | {"entry_id": "001077"}
+    api.send([row])
+    api.post(at(api.approved(), "/outcomes"), {})
+    set_time("2026-12-25 09:00")
+    api.send([row | differs | {"booked_for": "2027-01-06"}])
+    api.settle("treated-but-waiting", "put-back")
+    assert not planned_unasked(api)
+
+
+def test_undoing_a_removal_answers_the_question_of_a_row_without_its_zeros(api, weekly):
+    api.send([ONE | {"entry_id": "001077"}])
+    api.post("/patients/PX1/remove", {"reason": "declined"})
+    api.send([ONE | {"entry_id": "1077", "status": "suspended"}])
+    assert kinds(api) == ["removed-but-waiting"]
+    api.post("/patients/PX1/restore")
+    assert (kinds(api), api.status("PX1")) == ([], "suspended")
+
+
+def test_the_advice_for_an_entry_whose_group_is_gone_can_be_followed(api, weekly):
+    api.send([ONE])
+    api.post("/patients/PX1/remove", {"reason": "declined"})
+    document = clinic(policy="fill")
+    del document["specialties"][0]["urgency_groups"][1]
+    api.put("/hospital", document)
+    assert "first listing date and a new entry id" in api.post("/patients/PX1/restore", expect=422)["detail"]
+    api.add(ONE | {"urgency": "Cat 1", "entry_id": "again"})
+    assert api.status("PX1") == "waiting"

@@ -4,9 +4,10 @@ import pytest
 
 from tests.app.pages.forms import Forms, fields_of, submit
 from tests.app.settings.theatres import SCHEDULE, block, edit, link, named_patients, with_lists
+from tests.support.bookings import at
 from tests.support.databases import on_both_databases
 from tests.support.forecasts import answered
-from tests.support.hospitals import patient
+from tests.support.hospitals import patient, theatres
 from tests.support.service import Pages, new_session
 
 WEDNESDAY = "2026-12-23 08:30 OR 1"
@@ -248,3 +249,36 @@ def test_a_fault_of_a_whole_row_is_told_without_its_path(pages, plan):
     refused = edit(pages, "/settings/surgeon?name=ENT-A", backwards, 422)
     assert '<a href="#leave.0.first_day">The last day, 26 Jan 2027' in refused.text
     assert "Name: Two specialties share" in edit(pages, "/settings/specialty?name=ENT", {"name": "Urology"}, 422).text
+
+
+def test_a_longer_operation_is_not_blamed_on_the_settings(api):
+    api.put("/hospital", theatres())
+    rows = [patient(f"PX{n}", surgeon="ENT-A") for n in (1, 2, 3)]
+    api.send(rows)
+    plan = api.approved()
+    api.put("/hospital", theatres(name="Renamed clinic"))
+    api.send([rows[0] | {"procedure": "Thyroid"}, *rows[1:]])
+    api.settle("booked-but-changed", "update")
+    [warning] = [text for text in api.get(at(plan))["warnings"] if " past its " in text]
+    assert "settings changed" not in warning
+
+
+def test_a_suggested_session_is_on_the_day_that_the_hospitals_system_has(api, pages):
+    api.put("/hospital", {name: value for name, value in with_lists().items() if name != "theatre_lists"})
+    api.send([patient("PX1")])
+    plan = api.approved()
+    api.send([patient("PX1") | {"booked_for": "2026-12-23"}])
+    api.put("/hospital", with_lists())
+    [suggested] = [fields["session-1"] for _, fields in Forms(pages.get(at(plan)).text).forms if "session-1" in fields]
+    assert "2026-12-23" in suggested
+
+
+def test_a_day_that_is_full_of_the_unplaced_does_not_hide_an_empty_session(api, pages):
+    api.put("/hospital", with_lists())
+    api.add(*(patient(f"A{n}", surgeon="ENT-A") for n in (1, 2, 3)))
+    plan = api.approved()
+    submit(pages, pages.post(f"{SCHEDULE}/lists/off", {"version": "1"}), "document")
+    api.put("/hospital", with_lists())
+    api.add(patient("PX1"))
+    [one] = api.get(at(plan, "/suggestions"))["items"]
+    assert one["fit"] == "fits in regular time"

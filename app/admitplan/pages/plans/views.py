@@ -177,7 +177,8 @@ def _suggested_sessions(visit: Visit, plan: Plan, standing: Standing) -> dict[in
     running = {session.slot for session in standing.projection.sessions} if standing.projection else set()
     if plan.stage != Stage.APPROVED or not running or all(line.slot in running for line in standing.admitted):
         return {}
-    found = live.working_week(visit.tx, plan, admitted_only=True).place_the_unplaced()
+    dated = {entry.key: entry.booked_for for entry in live.booked_in(visit.tx, plan)}
+    found = live.working_week(visit.tx, plan, admitted_only=True).place_the_unplaced(dated)
     return {key: slot_text(slot) for key, slot in found.items()}
 
 

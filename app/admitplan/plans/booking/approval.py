@@ -47,7 +47,7 @@ def withdraw(tx: Tx, plan: Plan) -> None:
         raise Conflict("You cannot withdraw it: some of its outcomes are recorded. Unbook the other patients instead.")
     booked, note, today = booked_in(tx, plan), "The plan was withdrawn", current_hospital(tx).today
     # The hospital's own system has a date for these, whoever booked them first.
-    dated = {entry.key for entry in booked if entry.booked_for} - questions.keys_that_lost_their_date(tx)
+    dated = {entry.key for entry in booked if entry.booked_for} - questions.keys_that_lost_their_date(tx, booked)
     waitlist.save(tx, "unbooked", [(e, e.unbooked(today)) for e in booked if e.key not in dated], note)
     handed_over = [(e, e._replace(plan_id=None, booked_elsewhere=True)) for e in booked if e.key in dated]
     waitlist.save(tx, "changed", handed_over, note)

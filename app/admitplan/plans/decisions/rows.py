@@ -100,7 +100,8 @@ def _after_merging(tx: Tx, entry: Entry, row: ListRow, note: str) -> None:
         news.note(entry, after, updated_entry(entry, row, *as_old), row, booking)
         if row.booked_for and not is_for(booking, row.booked_for):
             news.questions.append(doubts.other_date(row, after, *booking))
-        questions.ask(tx, news.questions, today)
+        if news.questions:
+            questions.ask(tx, news.questions, today)
     elif entry.status in OPEN:
         _take_row(tx, entry, row, note)
     elif entry.status == Status.REMOVED:

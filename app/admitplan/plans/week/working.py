@@ -109,17 +109,21 @@ class WorkingWeek:
         self.lines.update({other.key: other.placed(slot, place) for place, other in enumerate(order)})
         self._count()
 
-    def place_the_unplaced(self) -> dict[int, Slot]:
-        """Each where they fit best, on their own day if they have one. Those who fit nowhere are left as they are."""
+    def place_the_unplaced(self, dated: Mapping[int, date | None]) -> dict[int, Slot]:
+        """Each where they fit best, on their own day if they have one. Those who fit nowhere are left as they are.
+
+        `dated` has their days in the hospital's own system, by key.
+        """
         found, slack = {}, self.model.lists.max_overrun_minutes / 60 if self.model.lists else 0
         unplaced = [line for line in self._coming() if self._is_unplaced(line)]
-        for line in sorted(unplaced, key=lambda ln: (ln.day is None, ln.surgeon is None, -(ln.minutes or 0), ln.key)):
+        days = {line.key: line.day or dated.get(line.key) for line in unplaced}
+        for line in sorted(unplaced, key=lambda ln: (not days[ln.key], ln.surgeon is None, -(ln.minutes or 0), ln.key)):
             candidate = self._candidates[line.key]
             hours = self.model.demand(candidate)[0]
             fitting = [
                 (line.last_day < one.date, max(0, excess), -excess, one.slot)
                 for one in self.open_to(candidate)
-                if line.day in (None, one.date) and (excess := self._excess(one, hours)) <= slack + SLACK
+                if days[line.key] in (None, one.date) and (excess := self._excess(one, hours)) <= slack + SLACK
             ]
             if fitting:
                 found[line.key] = slot = min(fitting)[-1]
@@ -153,12 +157,10 @@ class WorkingWeek:
         sicu, above = self.load.sicu, self._bed_days - self.load.sicu.planned + bed_days
         if self.model.lists:
             session = session or min(
-                self.open_to(candidate), key=lambda one: max(0, self._excess(one, hours)), default=None
+                self.open_to(candidate), key=lambda one: max(0, self._excess_with_unplaced(one, hours)), default=None
             )
-            excess, ceiling = self._excess(session, hours) if session else 0, self.model.lists.max_overrun_minutes / 60
-            for on in (None, session.date) if session else ():
-                if self._unplaced_hours[candidate.specialty, on]:
-                    excess = max(excess, self._excess_with_unplaced(candidate.specialty, on, hours))
+            excess = self._excess_with_unplaced(session, hours) if session else 0
+            ceiling = self.model.lists.max_overrun_minutes / 60
             is_full = session is None or excess > ceiling + SLACK
             full = Reason.SURGEON_SESSIONS_FULL if candidate.surgeon else Reason.SESSIONS_FULL
         else:
@@ -235,11 +237,15 @@ class WorkingWeek:
         """How far past its end the session would be planned, with one more operation."""
         return self._session_hours[session.slot] + hours - session.hours
 
-    def _excess_with_unplaced(self, specialty: str, on: date | None, hours: float) -> float:
-        """Those who come without a session still take their time from their specialty's: on one day, or on any."""
-        sessions = (one for one in self.sessions_to_come() if one.specialty == specialty and on in (None, one.date))
-        free = sum(max(0, self._turnover - self._excess(session, 0)) for session in sessions)
-        return self._unplaced_hours[specialty, on] + hours + self._turnover - free
+    def _excess_with_unplaced(self, session: Session, hours: float) -> float:
+        """Those who come without a session still take their time from their specialty's: on that day, or on any."""
+        excess = self._excess(session, hours)
+        for on in (None, session.date):
+            if unplaced := self._unplaced_hours[session.specialty, on]:
+                own = (one for one in self.sessions_to_come() if one.specialty == session.specialty)
+                free = sum(max(0, self._turnover - self._excess(one, 0)) for one in own if on in (None, one.date))
+                excess = max(excess, unplaced + hours + self._turnover - free)
+        return excess
 
     def _count(self) -> None:
         self._hours: dict[str, float] = defaultdict(float)
