@@ -35,8 +35,8 @@ class LargeRemoval(NamedTuple):
 @dataclass
 class Changes:
     mode: Mode
-    # The list's own export says nothing of what the patient system knows.
-    is_export: bool = False
+    # The whole list as the patient system knows it, and not the service's own export.
+    is_extract: bool = False
     outcomes: list[RowOutcome] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -59,7 +59,7 @@ class Changes:
     still_named: list[str] = field(default_factory=list)
     # The keys of the entries that the file has waiting.
     confirmed: set[int] = field(default_factory=set)
-    # The persons whom it has as dead, where that is not in question.
+    # The persons whom it has as dead, where no entry will show that.
     dead: set[str] = field(default_factory=set)
 
     @property

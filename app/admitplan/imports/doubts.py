@@ -43,8 +43,7 @@ def why_gone(row: NotWaiting) -> str:
 
 
 def unsure_row(row: NotWaiting) -> str:
-    about = [row.patient_id, row.entry_id, row.specialty, f"listed on {day(row.listed_on)}" if row.listed_on else ""]
-    return f"of {', '.join(filter(None, about))}, who may be this entry, {row.reason}"
+    return f"of {_named(row)}, who may be this entry, {row.reason}"
 
 
 def other_specialty(row: ListRow, entry: Entry) -> Question:
@@ -141,8 +140,8 @@ def died(entry: Entry, row: NotWaiting) -> Question:
 
 def unread(row: NotWaiting) -> Question:
     text = (
-        f"{_listed(row)}. That row is not read while another has them as dead. Until the hospital's system is "
-        "corrected, add or change that entry by hand."
+        f"The file still has a patient as dead, so nothing else is read from this row: {_named(row)}. Until the "
+        "hospital's system is corrected, add or change that entry by hand."
     )
     return Question(Kind.FILE, text, detail=text)
 
@@ -177,5 +176,10 @@ def _in_the_file(reason: str) -> str:
     return reason if reason.startswith("the file says") else f"in the file: {reason}"
 
 
-def _listed(row: ListRow | NotWaiting) -> str:
+def _named(row: NotWaiting) -> str:
+    about = [row.patient_id, row.entry_id, row.specialty, f"listed on {day(row.listed_on)}" if row.listed_on else ""]
+    return ", ".join(filter(None, about))
+
+
+def _listed(row: ListRow) -> str:
     return f"The file has patient {row.patient_id} waiting for {row.specialty}, listed on {day(row.listed_on)}"

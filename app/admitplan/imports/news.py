@@ -39,7 +39,7 @@ def drop_answered(tx: Tx, reading: ListReading, changes: Changes, present_name: 
 
 def _follow_death(tx: Tx, old: QuestionRow, person: str, news: "_News") -> None:
     """Only a person takes back a death. Once the files agree with them, the next report is a new one."""
-    if old.is_settled and person in news.alive:
+    if old.is_settled and news.has_alive(person, old.key):
         tx.delete(old)
     elif not old.is_settled and (anew := news.deaths.get(person)) and not tx.get(QuestionRow, anew):
         # The same death, with another date.
@@ -61,10 +61,13 @@ class _News:
             if row.kind in ("treated", "removed"):
                 self._gone[id_key(row.patient_id or "")].append(row)
 
+    def has_alive(self, person: str, key: int | None) -> bool:
+        """A further listing among new patients does not show that the mistaken row has been corrected."""
+        return key in self._changes.confirmed or (self._changes.is_extract and person in self._waiting)
+
     @cached_property
-    def alive(self) -> set[str]:
-        waiting = {id_key(row.patient_id) for row in self._reading.rows} if not self._changes.is_export else set()
-        return waiting - {id_key(row.patient_id or "") for row in self._reading.not_waiting if row.died}
+    def _waiting(self) -> set[str]:
+        return {id_key(row.patient_id) for row in self._reading.rows}
 
     def speaks_of(self, key: int | None) -> bool:
         return key in self._changes.confirmed or any(one.kind not in ABOUT_A_ROW for one in self._about.get(key, ()))

@@ -17,7 +17,6 @@ from admitplan.imports.changes import Absence, Changes, LargeRemoval, Mode, Outc
 from admitplan.imports.matching import NOT_WAITING, WAITING, Match, StoredEntries, Verdict
 from admitplan.reading import ListReading, ListRow, NotWaiting
 from admitplan.reading.cells import Unreadable
-from admitplan.reading.results import DIED_BY_ANOTHER_ROW
 from admitplan.reading.values.identifiers import is_derived
 from admitplan.waitlist.entry import DIED, OPEN, UNBOOKED, Booking, Entry, Status, is_death, is_for, where_booked
 from admitplan.waitlist.limits import regraded
@@ -26,7 +25,7 @@ from admitplan.waitlist.questions import Kind, Question
 from admitplan.waitlist.removals import ABSENT, found_operated, left_unexplained
 from admitplan.waitlist.updates import UNDATED_BOOKING, FileFacts, describe_change, updated_entry, with_availability
 
-# A file that has all of these is the service's own export.
+# A file that has all of these is the service's own export, and says nothing of what the patient system knows.
 _EXPORTED = {"patient_id", "entry_id", "status", "available_from", "not_ready_days", "expected_minutes", "sicu_days"}
 # An extract that still has a treated patient waiting after this long is not merely late.
 _LONGEST_LAG = timedelta(weeks=4)
@@ -66,11 +65,12 @@ class _Reconciler:
         self._state, self._reading, self._mode, self._today = state, reading, mode, state.today
         self._stored = StoredEntries(state.entries, state.document.present_name, reading.separate_by == "procedure")
         self._is_export = {column.label for column in reading.columns} >= _EXPORTED
-        self._changes = Changes(mode, self._is_export, faults=list(reading.faults))
+        self._changes = Changes(mode, mode == "full-list" and not self._is_export, faults=list(reading.faults))
         self._file = FileFacts(state.today, reading.fields, state.sent_before, state.typed, self._is_export)
-        self._is_extract = mode == "full-list" and not self._is_export
         self._dead = {id_key(row.patient_id or ""): row for row in reading.not_waiting if row.died}
         self._doubted: set[int] = set()
+        # The persons whose death a planner has said is a mistake.
+        self._denied: set[str] = set()
         self._booked = NewsOfBooked(state.document, state.today)
         # Each person's open entries as they will be, by entry id. No two may have the same.
         self._open: dict[str, dict[str, Entry]] = defaultdict(dict)
@@ -232,7 +232,7 @@ class _Reconciler:
         if row.entry_id and _is_better_id(row.entry_id, entry.entry_id) and id_key(row.entry_id) not in taken:
             taken.pop(id_key(entry.entry_id), None)
             taken[id_key(row.entry_id)] = after = after._replace(entry_id=row.entry_id)
-        return after._replace(typed_in=False) if after.typed_in and self._is_extract else after
+        return after._replace(typed_in=False) if after.typed_in and self._changes.is_extract else after
 
     def _with_our_date(self, entry: Entry, row: ListRow) -> Entry:
         week, planned = self._state.bookings[entry.key]
@@ -268,7 +268,9 @@ class _Reconciler:
         changes.outcomes += [RowOutcome(row.line, row.patient_id, "not_waiting", doubts.why_gone(row)) for row in rows]
         for row in self._dead.values():
             self._died(row)
-        rows = [row for row in rows if id_key(row.patient_id or "") not in self._dead]
+        changes.questions += [doubts.unread(r) for r in rows if r.died and id_key(r.patient_id or "") in self._denied]
+        dead = self._dead.keys() - self._denied
+        rows = [row for row in rows if not row.died and id_key(row.patient_id or "") not in dead]
         undated = []
         for row, match in zip(rows, self._stored.match(rows, NOT_WAITING), strict=True):
             is_sure = match is not None and match.verdict == Verdict.GONE and len(match.entries) == 1
@@ -304,8 +306,7 @@ class _Reconciler:
             self._doubt(entry, doubts.unsure_row(row))
         if own and doubts.died(own[0], row).id in self._state.settled:
             changes.warnings.append(f"The file has patient {row.patient_id} as dead. As decided, they stay listed.")
-            unread = (one for one in self._reading.not_waiting if one.reason == DIED_BY_ANOTHER_ROW)
-            changes.questions += [doubts.unread(one) for one in unread if id_key(one.patient_id or "") == own[0].person]
+            self._denied.add(own[0].person)
             return
         booked = [entry for entry in own if entry.key in self._state.bookings]
         changes.removed += [Absence(entry, DIED) for entry in own if entry not in booked]
@@ -313,10 +314,9 @@ class _Reconciler:
         changes.explained += [(entry, entry._replace(removal_reason=DIED)) for entry in unexplained]
         if booked:
             self._stays_booked(doubts.booked_but_died(booked[0], self._state.bookings[booked[0].key], row))
-            return
-        changes.dead.add(id_key(row.patient_id or ""))
-        if everyone and not (own or unexplained or any(is_death(entry.removal_reason) for entry in everyone)):
-            changes.in_reserve.append(doubts.died(everyone[-1], row))
+        elif not (own or unexplained or any(is_death(entry.removal_reason) for entry in everyone)):
+            changes.dead.add(id_key(row.patient_id or ""))
+            changes.in_reserve += [doubts.died(entry, row) for entry in everyone[-1:]]
 
     def _gone(self, entry: Entry, row: NotWaiting) -> None:
         booking = self._state.bookings.get(entry.key)

@@ -14,7 +14,6 @@ from admitplan.reading.values.dates import DateFormat
 from admitplan.reading.values.outcomes import CancellationReason, Outcome
 
 Why = Literal["booked", "treated", "removed", "emergency", "ignored"]
-DIED_BY_ANOTHER_ROW = "another row of the file says 'died'"
 
 
 # Not frozen: that makes each row several times slower to build, and a list has tens of thousands.

@@ -17,7 +17,7 @@ from admitplan.db.database import Tx
 from admitplan.reading import ListRow
 from admitplan.reading.values.names import procedures_differ
 from admitplan.waitlist import store
-from admitplan.waitlist.entry import OPEN, UNBOOKED, Entry, Status
+from admitplan.waitlist.entry import OPEN, UNBOOKED, Entry, Status, is_death
 from admitplan.waitlist.models import EntryRow, QuestionRow
 
 _ROW = TypeAdapter(ListRow)
@@ -115,6 +115,11 @@ def settled_ids(tx: Tx) -> set[str]:
 
 def open_questions(tx: Tx) -> list[tuple[QuestionRow, Entry | None]]:
     """The oldest first."""
+    return [(row, entry) for row, entry, is_moot in _unanswered(tx) if not is_moot]
+
+
+def _unanswered(tx: Tx) -> list[tuple[QuestionRow, Entry | None, bool]]:
+    """Each with whether it is about a row of somebody who has since died. That one opens if the death is undone."""
     is_of_the_listed = QuestionRow.kind.in_(DEATHS) & exists().where(
         (other := aliased(EntryRow)).person == EntryRow.person, other.status.in_(OPEN)
     )
@@ -131,8 +136,18 @@ def open_questions(tx: Tx) -> list[tuple[QuestionRow, Entry | None]]:
     pairs = ((row, _subject(tx, row, entries[row.key]) if row.key else None) for row in rows)
     said = {row.id: row_of(row) for row in rows if row.kind in ABOUT_A_ROW and row.key}
     listed = store.of_persons(tx, [row.patient_id for row in said.values()])
-    answered = {name for name, row in said.items() if any(_lists(own, row) for own in listed[id_key(row.patient_id)])}
-    return [(row, entry) for row, entry in pairs if row.id not in answered and (not entry or _still_holds(row, entry))]
+    found = []
+    for question, entry in pairs:
+        own = listed[id_key(said[question.id].patient_id)] if question.id in said else []
+        if not entry or (_still_holds(question, entry) and not any(_lists(one, said[question.id]) for one in own)):
+            found.append((question, entry, _has_died_since(question, own)))
+    return found
+
+
+def _has_died_since(question: QuestionRow, own: Sequence[Entry]) -> bool:
+    dead = [entry for entry in own if is_death(entry.removal_reason)]
+    doubts_the_death = question.kind == Kind.REMOVED_BUT_WAITING and any(one.key == question.key for one in dead)
+    return not doubts_the_death and any((entry.ended_on or date.min) >= question.raised_on for entry in dead)
 
 
 def row_of(question: QuestionRow) -> ListRow:
@@ -145,7 +160,8 @@ def ask(tx: Tx, questions: Sequence[Question], today: date) -> None:
     was_lately_treated = (EntryRow.status == Status.TREATED) & (EntryRow.ended_on > today - _CORRECTED_WITHIN)
     is_in_reserve |= was_lately_treated & (QuestionRow.kind == Kind.DONE_IN_FILE)
     in_reserve = select(QuestionRow.id).join(EntryRow).where(~QuestionRow.is_settled, is_in_reserve)
-    kept = {row.id for row, _ in open_questions(tx)} | set(tx.scalars(in_reserve))
+    is_moot = {row.id: moot for row, _, moot in _unanswered(tx)}
+    kept = is_moot.keys() | set(tx.scalars(in_reserve))
     for lapsed in set(tx.scalars(select(QuestionRow.id).where(~QuestionRow.is_settled))) - kept:
         tx.delete(tx.get(QuestionRow, lapsed))
     tx.flush()
@@ -159,7 +175,10 @@ def ask(tx: Tx, questions: Sequence[Question], today: date) -> None:
         entry = question.entry
         about = {"kind": question.kind.value, "key": entry and entry.key, "standing": standing(entry) if entry else ""}
         if name in kept:
-            changed = {"text": question.text, "row": said} | (about if question.kind in DEATHS else {})
+            changed: dict[str, object] = {"text": question.text, "row": said} | (
+                about if question.kind in DEATHS else {}
+            )
+            changed |= {"raised_on": today} if is_moot.get(name) else {}
             for field, value in changed.items():
                 setattr(stored[name], field, value)
         elif name not in settled:
@@ -226,7 +245,7 @@ def _still_holds(question: QuestionRow, entry: Entry) -> bool:
         return standing(entry) == question.standing
     if question.kind == Kind.DONE_IN_FILE:
         return standing(entry) != question.standing
-    is_dated = question.kind == Kind.OTHER_DATE and entry.booked_elsewhere
+    is_dated = question.kind in (Kind.OTHER_DATE, Kind.LOST_DATE) and question.row and entry.booked_elsewhere
     is_agreed = is_dated and entry.booked_for == row_of(question).booked_for
     return question.kind in ABOUT_A_ROW or (entry.status in OPEN and not is_agreed)
 

@@ -13,6 +13,7 @@ from admitplan.basics.weeks import monday_of
 from admitplan.db.base import JsonObject
 from admitplan.db.database import Tx
 from admitplan.hospital.versions import current_hospital
+from admitplan.reading import ListRow
 from admitplan.waitlist import questions, store
 from admitplan.waitlist.entry import (
     DIED,
@@ -194,21 +195,24 @@ def _last_removal(tx: Tx, entry: Entry) -> tuple[JsonObject, JsonObject]:
 
 
 def _restored(tx: Tx, entry: Entry, *, with_its_date: bool = True) -> Entry:
-    """A date in the hospital's own system stands, unless that system took them off. A place in a plan may be gone."""
+    """A date in the hospital's own system stands, unless that system cancelled it. A place in a plan may be gone."""
     today, back = current_hospital(tx).today, reopened(tx, entry)
     before, reason = _last_removal(tx, entry)[0], entry.removal_reason or ""
-    is_off_there = bool(said_by_file(reason)) or reason == NO_LONGER_WAITING
     had_date = date.fromisoformat(before["booked_for"]) if before.get("booked_for") else None
-    if with_its_date and had_date and had_date >= today and (is_death(reason) or not is_off_there):
-        back = back.booked_elsewhere_for(had_date)
+    if with_its_date and had_date and had_date >= today:
+        is_called_off = said_by_file(reason) and not is_death(reason)
+        # If a later file has the date again, it is news.
+        back = back._replace(unbooked_from=None) if is_called_off else back.booked_elsewhere_for(had_date)
     back = with_rows_asked_about(tx, _save(tx, "restored", entry, back))
     # Any other removal of a booked patient is an outcome, which they know of.
+    was_unasked = is_death(reason) or said_by_file(reason) or reason == NO_LONGER_WAITING
     week = tx.scalar(select(_PLANS.c.week).where(_PLANS.c.id == before.get("plan_id")))
     last_day = had_date or (week + timedelta(days=6) if week else date.min)
-    if (is_death(reason) or is_off_there) and back.status in UNBOOKED and last_day >= today:
+    if was_unasked and back.status in UNBOOKED and last_day >= today:
         how = "recorded as dead" if is_death(reason) else "removed"
         text = f"Patient {entry.patient_id} lost their booking in {entry.specialty} when they were {how}."
-        lost = Question(Kind.LOST_DATE, f"{text} Book them again, or tell them.", back, detail=str(entry.ended_on))
+        had = ListRow(0, back.patient_id, None, back.specialty, back.urgency, back.listed_on, booked_for=had_date)
+        lost = Question(Kind.LOST_DATE, f"{text} Book them again, or tell them.", back, had, str(entry.ended_on))
         questions.ask(tx, [lost], today)
     return back
 

@@ -148,7 +148,7 @@ def test_a_denied_death_does_not_keep_a_new_listing_off_the_list_without_a_word(
     api.send([LEFT | DEAD])
     api.settle("booked-but-died", "leave")
     api.send([LEFT | DEAD, RIGHT | {"status": "waiting"}])
-    assert any("is not read while another has them as dead" in one["text"] for one in api.decisions())
+    assert any("from this row: PX1, right" in one["text"] for one in api.decisions())
 
 
 def test_one_death_is_one_decision_when_its_date_comes_later(api, weekly):
@@ -175,3 +175,70 @@ def test_undoing_a_death_leaves_an_entry_that_had_left_as_it_was(api, weekly):
     api.send([LEFT | DEAD], confirm_removals=True)
     api.post("/patients/PX1/restore", params={"entry_id": "left"})
     assert (kinds(api), api.count("waiting"), api.status("PX1", entry_id="right")) == ([], 1, "removed")
+
+
+def test_a_new_listing_is_not_lost_when_every_row_has_the_denied_date_of_death(api, weekly):
+    api.send([LEFT])
+    api.approved()
+    api.send([LEFT | {"date_of_death": "2026-12-17"}])
+    api.settle("booked-but-died", "leave")
+    api.send([LEFT | {"date_of_death": "2026-12-17"}, UROLOGY | {"entry_id": "new"} | {"date_of_death": "2026-12-17"}])
+    assert any("from this row: PX1, new, Urology" in one["text"] for one in api.decisions())
+
+
+@pytest.mark.parametrize("status", ["Completed", "Cancelled"])
+def test_an_ending_is_not_ignored_after_a_denied_death(api, weekly, status):
+    api.send([LEFT, RIGHT])
+    api.approved()
+    api.send([LEFT | DEAD], "arrivals", confirm_removals=True)
+    api.settle("booked-but-died", "leave")
+    api.send([LEFT | DEAD, RIGHT | {"status": status}], confirm_removals=True)
+    assert not planned_unasked(api, "2027-02-01")
+
+
+def test_a_file_with_no_word_on_deaths_does_not_end_a_denial(api, weekly, set_time):
+    api.send([LEFT])
+    plan = api.approved()
+    api.send([LEFT | DEAD])
+    api.settle("booked-but-died", "leave")
+    set_time("2026-12-25 09:00")
+    api.post(at(plan, "/outcomes"), {})
+    api.send([RIGHT], "arrivals")
+    api.send([LEFT | DEAD, RIGHT | {"status": "waiting"}], confirm_removals=True)
+    assert api.status("PX1", entry_id="right") == "waiting"
+
+
+def test_an_unread_row_with_no_listing_date_does_not_stop_the_import(api, weekly):
+    api.send([LEFT])
+    api.approved()
+    api.send([LEFT | DEAD])
+    api.settle("booked-but-died", "leave")
+    api.send([LEFT | DEAD, RIGHT | {"status": "Booked", "listed_on": ""}])
+    assert any("from this row: PX1, right, ENT." in one["text"] for one in api.decisions())
+
+
+def test_a_confirmed_death_ends_the_question_about_a_row(api, weekly):
+    api.send([ONE])
+    api.approved()
+    api.send([UROLOGY], "arrivals")
+    api.send([ONE | DEAD], "arrivals")
+    api.settle("booked-but-died", "remove")
+    assert kinds(api) == []
+
+
+def test_undoing_the_death_of_a_waiting_patient_does_not_lose_a_row_in_question(api, weekly):
+    api.send([ONE])
+    api.send([UROLOGY], "arrivals")
+    api.send([ONE | DEAD], "arrivals", confirm_removals=True)
+    api.post("/patients/PX1/restore")
+    assert kinds(api) == ["other-specialty"]
+
+
+def test_a_confirmed_death_ends_the_offer_to_restore_another_entry(api, weekly):
+    api.send([LEFT, RIGHT])
+    api.approved()
+    api.post("/patients/PX1/remove", {"reason": "declined"}, params={"entry_id": "right"})
+    api.send([LEFT, RIGHT])
+    api.send([LEFT | DEAD], "arrivals")
+    api.settle("booked-but-died", "remove")
+    assert kinds(api) == []

@@ -91,3 +91,20 @@ def test_nobody_is_to_be_told_of_a_booking_that_is_long_past(api, weekly, set_ti
     api.send([ONE])
     api.settle("removed-but-waiting", "restore")
     assert kinds(api) == []
+
+
+def test_nobody_is_told_that_a_date_is_off_when_the_file_has_given_it_back(api, weekly):
+    dated = ONE | {"booked_for": "2027-01-06"}
+    api.send([dated])
+    api.send([dated | {"status": "Cancelled"}])
+    api.post("/patients/PX1/restore")
+    api.send([dated])
+    assert (api.status("PX1"), kinds(api)) == ("booked", [])
+
+
+def test_undoing_a_removal_for_absence_keeps_the_date_in_the_hospitals_system(api, weekly):
+    api.send([ONE | {"booked_for": "2027-01-06"}, OTHER])
+    api.send([OTHER])
+    api.settle("booked-but-absent", "remove")
+    api.post("/patients/PX1/restore")
+    assert api.status("PX1") == "booked"

@@ -115,6 +115,7 @@ def test_a_death_ends_the_question_whether_to_put_somebody_back(api, weekly):
 def test_no_answer_lists_somebody_who_has_since_died(api, weekly):
     api.send([ONE])
     api.send([patient("PX1", "Urology")], "arrivals")
-    api.post("/patients/PX1/remove", {"reason": "died"})
     [asked] = api.decisions()
-    assert "removed as dead" in api.post(f"/decisions/{asked['id']}/settle", {"answer": "add"}, expect=409)["detail"]
+    api.post("/patients/PX1/remove", {"reason": "died"})
+    api.post(f"/decisions/{asked['id']}/settle", {"answer": "add"}, expect=404)
+    assert (kinds(api), api.count("waiting")) == ([], 0)

@@ -42,7 +42,19 @@ def test_putting_back_undoes_no_death(api, weekly, set_time):
     api.post(at(plan, "/outcomes"), {})
     set_time("2026-12-28 09:00")
     api.send([ONE | {"booked_for": "2027-01-06"}])
+    [asked] = api.decisions()
     record(api, plan, "removed", reason="died")
+    api.post(f"/decisions/{asked['id']}/settle", {"answer": "put-back"}, expect=404)
+    assert (kinds(api), api.status("PX1")) == ([], "removed")
+
+
+def test_putting_back_undoes_no_removal(api, weekly, set_time):
+    api.send([ONE])
+    plan = api.approved()
+    api.post(at(plan, "/outcomes"), {})
+    set_time("2026-12-28 09:00")
+    api.send([ONE | {"booked_for": "2027-01-06"}])
+    record(api, plan, "removed", reason="declined")
     assert "no longer recorded as treated" in refused(api, "put-back")
 
 

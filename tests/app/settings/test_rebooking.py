@@ -4,7 +4,7 @@ import pytest
 
 from tests.app.pages.forms import Forms, fields_of, submit
 from tests.app.settings.theatres import SCHEDULE, block, edit, link, named_patients, with_lists
-from tests.support.bookings import at
+from tests.support.bookings import at, change
 from tests.support.databases import on_both_databases
 from tests.support.forecasts import answered
 from tests.support.hospitals import patient, theatres
@@ -282,3 +282,19 @@ def test_a_day_that_is_full_of_the_unplaced_does_not_hide_an_empty_session(api, 
     api.add(patient("PX1"))
     [one] = api.get(at(plan, "/suggestions"))["items"]
     assert one["fit"] == "fits in regular time"
+
+
+def test_an_added_patient_goes_to_the_session_with_room_when_another_has_closed(api):
+    document = theatres()
+    friday = {"day": "fri", "room": "OR 1", "start": "08:30", "hours": 3.5, "surgeon": "ENT-C"}
+    document["specialties"][0]["blocks"].append(friday)
+    api.put("/hospital", document)
+    api.send(
+        [patient(f"{s}{n}", surgeon=f"ENT-{s}") for s, count in (("A", 3), ("B", 2), ("C", 3)) for n in range(count)]
+    )
+    plan = api.approved()
+    api.put("/hospital", theatres())
+    api.add(patient("PX1"))
+    change(api, plan, "include")
+    [line] = [one for one in api.get(at(plan))["admissions"] if one["patient_id"] == "PX1"]
+    assert line["date"] == "2026-12-23"

@@ -157,7 +157,9 @@ class WorkingWeek:
         sicu, above = self.load.sicu, self._bed_days - self.load.sicu.planned + bed_days
         if self.model.lists:
             session = session or min(
-                self.open_to(candidate), key=lambda one: max(0, self._excess_with_unplaced(one, hours)), default=None
+                self.open_to(candidate),
+                key=lambda one: (max(0, self._excess_with_unplaced(one, hours)), max(0, self._excess(one, hours))),
+                default=None,
             )
             excess = self._excess_with_unplaced(session, hours) if session else 0
             ceiling = self.model.lists.max_overrun_minutes / 60

@@ -8,7 +8,7 @@ from admitplan.basics.identity import bare_key, id_key
 from admitplan.basics.wording import day, some
 from admitplan.reading.cells import quoted
 from admitplan.reading.mappings import SeparateBy
-from admitplan.reading.results import DIED_BY_ANOTHER_ROW, ListRow, NotWaiting
+from admitplan.reading.results import ListRow, NotWaiting
 from admitplan.reading.rows import some_lines
 from admitplan.reading.values.identifiers import names_one_entry
 from admitplan.reading.values.names import procedures_differ
@@ -68,13 +68,14 @@ def _end_with_death(rows: dict[int, Row], indexes: list[int], doubles: Doubles) 
             message = f"{quoted(row.patient_id or '')} is listed on {day(row.listed_on)}, but line {death.line} says"
             doubles.faults[index] = ("patient_id", f"{message} that they died on {day(death.ended_on)}")
             continue
+        reason = "another row of the file says 'died'"
         rows[index] = NotWaiting(
             row.line,
             row.patient_id,
             row.entry_id,
             row.listed_on,
             "removed",
-            DIED_BY_ANOTHER_ROW,
+            reason,
             row.specialty,
             death.ended_on,
             True,
