@@ -275,6 +275,8 @@ class _Reconciler:
         for row, match in zip(rows, self._stored.match(rows, NOT_WAITING), strict=True):
             is_sure = match is not None and match.verdict == Verdict.GONE and len(match.entries) == 1
             entries = match.entries if match and match.verdict != Verdict.EARLIER else []
+            if self._is_export and is_sure and row.kind == "booked" and UNDATED_BOOKING in entries[0].periods:
+                continue
             if row.kind == "booked" and not (match and match.verdict == Verdict.EARLIER):
                 undated += [row.patient_id or f"line {row.line}"] * all(e.status != Status.BOOKED for e in entries)
             if match and match.verdict == Verdict.EARLIER and row.kind == "treated":

@@ -52,3 +52,10 @@ def test_the_same_file_again_changes_no_entry_id(api, weekly):
     api.settle("other-specialty", "add")
     api.send([row], confirm_removals=True)
     assert api.send([row])["updated"] == 0
+
+
+def test_the_export_does_not_ask_again_about_a_booking_with_no_date(api, weekly):
+    api.send([ONE])
+    api.send([ONE | {"status": "Booked"}])
+    assert api.send(api.raw("GET", "/waiting-list/export").content)["questions"] == []
+    assert not planned_unasked(api) and api.count("waiting") == 1
