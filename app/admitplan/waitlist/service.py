@@ -237,9 +237,9 @@ def reopened(tx: Tx, entry: Entry) -> Entry:
         specialty, urgency = exact_names(hospital.document, entry.specialty, entry.urgency)
     except BadInput as refusal:
         raise BadInput(
-            f"Patient {entry.patient_id} was listed in {entry.specialty}, {entry.urgency}, which is no longer in the "
-            "settings. An admin can put it back, or you can add them again with their first listing date and a new "
-            "entry id.",
+            f"Unknown {refusal.faults[0].field}: patient {entry.patient_id} was listed in {entry.specialty}, "
+            f"{entry.urgency}, which is no longer in the settings. An admin can put it back, or you can add them "
+            "again with their first listing date and a new entry id.",
             refusal.faults,
         ) from None
     changed = entry._replace(specialty=specialty, urgency=urgency, ended_on=None, removal_reason=None)
